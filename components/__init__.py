@@ -1,0 +1,1 @@
+"""Figures, widgets and the theme: results in, things to look at out."""

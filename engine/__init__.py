@@ -1,0 +1,3 @@
+"""The science behind Sunfade. Imports no web or chart library."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,6 @@
+"""Physical and calendar constants."""
+
+ZERO_CELSIUS_K = 273.15
+GAS_CONSTANT_J_MOL_K = 8.314462618
+DAYS_PER_YEAR = 365
+"""Simulated years have no leap day (Chan and Meeker, section 3.2)."""

@@ -1,0 +1,1 @@
+"""Laboratory models: path and rate laws, likelihood, fitting, diagnostics, planning."""

@@ -1,0 +1,1 @@
+"""Service life: the daily-dose time series, failure times and what-if comparisons."""

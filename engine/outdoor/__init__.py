@@ -1,0 +1,1 @@
+"""Outdoor damage: accumulation, bands, calibration, validation, field updates."""

@@ -1,0 +1,1 @@
+"""Projects, cache, jobs, reports and commands: what stands between pages and engine."""

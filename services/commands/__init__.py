@@ -1,0 +1,4 @@
+"""The subcommands of `sunfade`, one module a topic, each with a ``register`` function.
+
+These modules import the engine inside their functions, so that `sunfade --help` stays instant.
+"""

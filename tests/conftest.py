@@ -1,0 +1,52 @@
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import cli
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data and known answers that lies beside the project."""
+    if not SHARED.is_dir():
+        pytest.skip("the ../shared folder of reference data is absent")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def reference(shared):
+    """Load one of the files of known answers by name."""
+    return lambda name: json.loads((shared / "reference" / f"{name}.json").read_text("utf-8"))
+
+
+@pytest.fixture
+def sunfade(capsys):
+    """Run a command with --json and return what it printed."""
+
+    def run(*words):
+        status = cli.main([*map(str, words), "--json"])
+        printed = capsys.readouterr()
+        assert status == 0, printed.err
+        return json.loads(printed.out)
+
+    return run
+
+
+@pytest.fixture
+def refusal(capsys):
+    """Run a command that must refuse its input, and return its message."""
+
+    def run(*words):
+        status = cli.main([*map(str, words), "--json"])
+        printed = capsys.readouterr()
+        assert (status, printed.out) == (2, "")
+        return printed.err
+
+    return run
