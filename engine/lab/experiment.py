@@ -1,0 +1,187 @@
+"""Laboratory data as arrays in a fixed order: readings within specimens within groups."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Ints
+from engine.data import CONDITION_COLUMNS, LabData, Spectrum
+from engine.errors import InputError
+from engine.lab.light import Band, make_band
+from engine.lab.options import FitOptions
+from engine.selection import choose
+
+_EXCLUDABLE = (*CONDITION_COLUMNS, "specimen", "group")
+_SAME = 1e-5
+"""Levels this close, relatively, are one level: rules are written to six figures."""
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """The readings that a fit uses."""
+
+    readings: pd.DataFrame
+    conditions: pd.DataFrame
+    """One row a condition: its factors, its ``band`` (an index) and a ``label``."""
+    bands: tuple[Band, ...]
+    log_dose: Floats
+    damage: Floats
+    specimen: Ints
+    """Each reading's specimen."""
+    first_reading: Ints
+    condition: Ints
+    """Each specimen's condition."""
+    group: Ints
+    """Each specimen's group."""
+    notes: tuple[str, ...]
+
+    def factor(self, column: str) -> Floats:
+        """One factor's level in each condition."""
+        return self.conditions[column].to_numpy(float)
+
+    def by_specimen(self, values: Floats) -> Floats:
+        """Sums over each specimen's readings, along the last axis."""
+        return np.add.reduceat(values, self.first_reading, axis=-1)
+
+
+def matches(table: pd.DataFrame, rule: str) -> "pd.Series[bool]":
+    """The rows that a rule such as ``"temperature_c=55,rh_pct=75"`` names."""
+    found = pd.Series(True, index=table.index)
+    named = rule.startswith(("specimen=", "group="))
+    for term in [rule] if named else rule.split(","):
+        column, equals, value = (part.strip() for part in term.partition("="))
+        if not equals or column not in _EXCLUDABLE:
+            raise InputError(
+                f"Cannot read the exclusion {rule!r}. Write COLUMN=VALUE, with a column from: "
+                f"{', '.join(_EXCLUDABLE)}."
+            )
+        if column in ("lamp", "specimen", "group"):
+            found &= table[column].str.replace(",", "") == value.replace(",", "")
+            continue
+        try:
+            found &= np.isclose(table[column], float(value), rtol=_SAME, atol=_SAME)
+        except ValueError:
+            raise InputError(f"In the exclusion {rule!r}, {value!r} is not a number.") from None
+    return found
+
+
+def describe_rule(rule: str) -> str:
+    """An exclusion rule in words."""
+    if rule.startswith(("specimen=", "group=")):
+        return rule.replace("=", " ", 1)
+    units = {
+        "wavelength_nm": " nm",
+        "half_width_nm": " nm half-width",
+        "intensity_pct": " % intensity",
+        "temperature_c": " °C",
+        "rh_pct": " % RH",
+    }
+    terms = (term.partition("=") for term in rule.split(","))
+    return " / ".join(value.strip() + units.get(column.strip(), "") for column, _, value in terms)
+
+
+def condition_rule(condition: Mapping[Any, Any], columns: tuple[str, ...]) -> str:
+    """The rule that names a condition by some of its factors."""
+    terms = []
+    for column in columns:
+        if column == "light" and pd.isna(condition["wavelength_nm"]):
+            lamp = str(condition["lamp"]).replace(",", "")
+            terms += [f"lamp={lamp}"] * bool(lamp)
+        else:
+            name = "wavelength_nm" if column == "light" else column
+            terms.append(f"{name}={condition[name]:g}")
+    return ",".join(terms)
+
+
+def prepare(lab: LabData, options: FitOptions) -> Experiment:
+    """Apply the choices and exclusions, and index what is left."""
+    table = choose(choose(lab.table, "material", options.material), "response", options.response)
+    notes = []
+    dropped = pd.Series(False, index=table.index)
+    for rule in options.exclude:
+        found = matches(table, rule)
+        if not found.any():
+            raise InputError(f"The exclusion {rule!r} matches no reading.")
+        count = table.loc[found, "specimen"].nunique()
+        notes.append(f"Excluded from the fit: {describe_rule(rule)} ({count} specimens).")
+        dropped |= found
+    # Damage is zero at zero dose by definition, so those rows would only shrink the error.
+    table = table[~dropped & (table["dosage"] > 0)]
+    if table.empty:
+        raise InputError("No reading with a dose above zero is left to fit.")
+
+    group = pd.factorize(table["group"], sort=True)[0]
+    specimen = pd.factorize(table["specimen"], sort=True)[0]
+    order = np.lexsort((table["damage"], table["dosage"], specimen, group))
+    table, group, specimen = table.iloc[order], group[order], specimen[order]
+    begins = np.r_[True, (np.diff(specimen) != 0) | (np.diff(group) != 0)]
+    first, specimen = np.flatnonzero(begins), np.cumsum(begins) - 1
+
+    columns = list(CONDITION_COLUMNS)
+    levels = np.nan_to_num(table[columns[1:]].to_numpy(float), nan=-1.0)
+    changes = (levels != levels[first][specimen]).any(axis=1)
+    if changes.any():
+        culprit = table[changes].iloc[0]
+        raise InputError(
+            f"Specimen {culprit['specimen']!r} changes condition at row {culprit['row']}. "
+            "The lab model needs each specimen held at one condition."
+        )
+    specimens = table.iloc[first]
+    condition = specimens.groupby(columns, dropna=False).ngroup().to_numpy()
+    conditions = specimens[columns].iloc[np.unique(condition, return_index=True)[1]]
+    conditions, bands = _with_bands(conditions.reset_index(drop=True), lab, options)
+    notes += _light_notes(bands, conditions, options)
+    return Experiment(
+        readings=table.reset_index(drop=True),
+        conditions=conditions,
+        bands=bands,
+        log_dose=np.log(table["dosage"].to_numpy(float)),
+        damage=table["damage"].to_numpy(float),
+        specimen=specimen,
+        first_reading=first,
+        condition=condition,
+        group=group[first],
+        notes=tuple(notes),
+    )
+
+
+def _with_bands(
+    conditions: pd.DataFrame, lab: LabData, options: FitOptions
+) -> tuple[pd.DataFrame, tuple[Band, ...]]:
+    light = ["wavelength_nm", "half_width_nm", "lamp"]
+    band = conditions.groupby(light, dropna=False).ngroup().to_numpy()
+    kinds = conditions[light].iloc[np.unique(band, return_index=True)[1]].to_numpy()
+    bands = tuple(
+        make_band(options.light, lamp, centre, half_width, lab.dose_kind == "absorbed")
+        for centre, half_width, lamp in kinds
+    )
+    if len({b.label for b in bands}) < len(bands):
+        raise InputError("Two bands share a centre wavelength but differ in width or lamp.")
+    if isinstance(options.light.lamp, Spectrum) and sum(b.whole_lamp for b in bands) > 1:
+        raise InputError(
+            "The data names several lamps, so one uploaded lamp spectrum cannot describe them all."
+        )
+    levels = conditions[["intensity_pct", "temperature_c", "rh_pct"]].to_numpy()
+    labels = [
+        f"{bands[b].label}{'' if bands[b].whole_lamp else ' nm'}, {i:g} %, {t:g} °C, {rh:g} % RH"
+        for b, (i, t, rh) in zip(band, levels, strict=True)
+    ]
+    return conditions.assign(band=band, label=labels), bands
+
+
+def _light_notes(
+    bands: tuple[Band, ...], conditions: pd.DataFrame, options: FitOptions
+) -> list[str]:
+    lamps = [band.label for band in bands if band.whole_lamp]
+    if not lamps or isinstance(options.light.lamp, Spectrum):
+        return []
+    unnamed = options.light.lamp is None and (conditions["lamp"] == "").any()
+    at_nm = options.light.dose_at_nm
+    basis = "total UV up to 400 nm" if at_nm is None else f"per nm at {at_nm:g} nm"
+    return [
+        f"{'The data names no lamp or wavelength, so a lamp is assumed. ' * bool(unnamed)}"
+        f"The light is an approximate shape for {' and '.join(lamps)}, with dose read as {basis}."
+    ]

@@ -1,0 +1,253 @@
+"""Fitting laboratory data by exact maximum likelihood."""
+
+import time
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.data import LabData
+from engine.errors import InputError
+from engine.lab.effects import band_term
+from engine.lab.experiment import Experiment, prepare
+from engine.lab.forms import fit_best_form
+from engine.lab.identify import categorical_setup, combined_setup
+from engine.lab.law_check import LawCheck, check_laws
+from engine.lab.likelihood import Problem, prior_precision
+from engine.lab.maximise import LEAST_VARIANCE, Solution
+from engine.lab.options import FitOptions
+from engine.lab.parameters import engineering_scale, interval_table, paper_scale
+from engine.model import Model
+
+NOT_CONVERGED = (
+    "The fit did not converge, so it has no standard errors and must not be used. Try a linear "
+    "or power path, fix the asymptote, or check the data for paths that turn back."
+)
+_INTERNAL_NAME = {"asymptote": "log_amplitude", "scale": "log_amplitude", "sigma": "log_sigma"}
+_INTERNAL_NAME |= {
+    "activation_energy_kj_mol": "ea_over_r",
+    "rate_per_10_c": "ea_over_r",
+    "reciprocity_exponent": "intensity_power",
+    "yield_per_10_nm": "wavelength_slope",
+}
+
+
+@dataclass(frozen=True)
+class LabFit:
+    """A fitted laboratory model, with the data that it was fitted to."""
+
+    problem: Problem
+    solution: Solution
+    options: FitOptions
+    covariance: Floats | None
+    """Of the path parameters; None unless the fit converged."""
+    assumed: tuple[str, ...]
+    law_check: LawCheck | None
+    dose_absorbed: bool
+    simulated: bool
+    seconds: float
+    warnings: tuple[str, ...]
+
+    @property
+    def converged(self) -> bool:
+        """Whether the search ended at a verified maximum."""
+        return self.solution.converged
+
+    @property
+    def params(self) -> dict[str, float]:
+        """Every parameter on the scale of `engine.laws`."""
+        return self.problem.params(self.solution.point.vector)
+
+    @property
+    def loglik(self) -> float:
+        """The maximised log-likelihood."""
+        return float(self.solution.point.loglik)
+
+    @property
+    def parameter_count(self) -> int:
+        """How many parameters the data had to estimate, variances included."""
+        return len(self.problem.vector_names) - len(self.assumed)
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion."""
+        return 2 * self.parameter_count - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, counting readings as R's nlme does."""
+        readings = len(self.problem.experiment.damage)
+        return float(np.log(readings)) * self.parameter_count - 2 * self.loglik
+
+    @property
+    def df(self) -> int:
+        """Degrees of freedom for intervals: the independent units, less one."""
+        data = self.problem.experiment
+        units = {"none": data.damage, "specimen": data.group, "group": np.unique(data.group)}
+        return len(units[self.problem.random]) - 1
+
+    @property
+    def error_sd(self) -> float:
+        """The standard deviation of one reading about its specimen's path."""
+        return float(np.exp(self.params["log_error_sd"]))
+
+    def sd(self, level: str) -> float:
+        """The standard deviation of the "specimen" or the "group" log multiplier."""
+        variance = self.params.get(f"{level}_variance", 0.0)
+        return float(np.sqrt(variance)) if variance > LEAST_VARIANCE else 0.0
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """Estimates on the paper's scale: ``estimate``, ``se``, ``lower``, ``upper``, ``source``."""
+        return self._table(engineering=False)
+
+    @property
+    def engineering(self) -> pd.DataFrame:
+        """The same table in an engineer's terms, for the combined model."""
+        return self._table(engineering=True)
+
+    def _table(self, engineering: bool) -> pd.DataFrame:
+        problem = self.problem
+        scale = partial(engineering_scale if engineering else paper_scale, problem.law)
+        table = interval_table(scale, self.params, problem.names, self.covariance, self.df)
+        sources = dict.fromkeys(problem.held, "fixed") | dict.fromkeys(problem.priors, "literature")
+        sources |= dict.fromkeys(self.assumed, "assumed")
+        return table.assign(
+            source=[sources.get(_INTERNAL_NAME.get(n, n), "estimated") for n in table.index]
+        )
+
+    @property
+    def model(self) -> Model:
+        """What prediction needs. Only a converged fit of the combined model has one."""
+        if self.options.effects != "combined":
+            raise InputError(
+                "The categorical model has no law between its levels, so it cannot predict "
+                "outdoors. Fit the combined model."
+            )
+        if self.covariance is None:
+            raise InputError(NOT_CONVERGED)
+        problem, params = self.problem, self.params
+        names = (*problem.names, *problem.held)
+        first = problem.experiment.readings.iloc[0]
+        return Model(
+            name=first["material"] or "Your material",
+            law=problem.law,
+            names=names,
+            estimate=np.array([params[name] for name in names]),
+            covariance=np.pad(self.covariance, (0, len(problem.held))),
+            specimen_sd=self.sd("specimen"),
+            group_sd=self.sd("group"),
+            error_sd=self.error_sd,
+            scatter_df=self._scatter_df(),
+            response=first["response"],
+            dose_kind="absorbed" if self.dose_absorbed else "incident",
+            absorbance=self.options.light.absorbance,
+            tested=tested_ranges(problem, params),
+            simulated=self.simulated,
+            notes=self.warnings,
+        )
+
+    def _scatter_df(self) -> float:
+        """Satterthwaite's degrees of freedom for the sum of the variances."""
+        assert self.solution.covariance is not None
+        at = len(self.problem.names) + 1
+        spread = self.solution.covariance[at:, at:].sum()
+        total = self.solution.point.vector[at:].sum()
+        return float(np.clip(2 * total**2 / spread, 3.0, 1e6)) if spread > 0 else 1e6
+
+
+def tested_ranges(problem: Problem, params: dict[str, float]) -> dict[str, tuple[float, float]]:
+    """The laboratory's range of each factor. ``dose_rate`` is yield-weighted kJ/m² a day."""
+    data = problem.experiment
+    spans = {column: data.factor(column) for column in ("temperature_c", "rh_pct")}
+    spans["wavelength_nm"] = np.array([band.span_nm for band in data.bands])
+    by_law = {"wavelength_slope": params["wavelength_slope"]}
+    yields = np.exp([band_term(problem.law, by_law, band)[0] for band in data.bands])
+    last = data.readings.iloc[np.r_[data.first_reading[1:], len(data.damage)] - 1]
+    rates = (last["dosage"] / last["days"].where(last["days"] > 0)).to_numpy()
+    if np.isfinite(rates).all():
+        spans["dose_rate"] = rates * yields[problem.effects.band[data.condition]]
+    return {name: (float(values.min()), float(values.max())) for name, values in spans.items()}
+
+
+def _supported_random(data: Experiment, options: FitOptions) -> tuple[FitOptions, list[str]]:
+    """The random effects that the design can tell apart."""
+    specimens, groups = len(data.group), data.group.max() + 1
+    notes = []
+    if options.random == "group" and not 1 < groups < specimens:
+        options = replace(options, random="specimen")
+        notes.append(
+            "A group effect needs several groups, some with more than one specimen, so only the "
+            "specimen effect is fitted."
+        )
+    if options.random != "none" and specimens < 3:
+        options = replace(options, random="none")
+    if options.random == "none":
+        notes.append(
+            "This fit has no specimen effect (it needs three specimens or more), so its intervals "
+            "and any service life leave out the scatter between specimens and are too narrow."
+        )
+    return options, notes
+
+
+def _robust_covariance(problem: Problem, solution: Solution, usual: Floats) -> Floats:
+    """The sandwich estimate, which lets readings of one specimen or group be correlated at will."""
+    data, count = problem.experiment, len(problem.names)
+    scores = solution.point.scores
+    if problem.random == "group" or data.group.max() + 1 >= 3 * count:
+        scores = np.add.reduceat(scores, np.flatnonzero(np.diff(data.group, prepend=-1)))
+    clusters, estimated = len(scores), count - len(problem.priors)
+    if clusters < estimated + 3:
+        raise InputError(
+            f"Robust standard errors need at least {estimated + 3} independent specimens or "
+            f"groups, and this fit has {clusters}."
+        )
+    meat = scores.T @ scores * clusters / (clusters - estimated) + prior_precision(problem)
+    return usual @ meat @ usual
+
+
+def fit_lab(lab: LabData, options: FitOptions | None = None) -> LabFit:
+    """Fit the combined or the categorical model, from starting values of its own."""
+    began = time.perf_counter()
+    options = options or FitOptions()
+    data = prepare(lab, options)
+    options, notes = _supported_random(data, options)
+    setup = (combined_setup if options.effects == "combined" else categorical_setup)(data, options)
+    needed = len(setup.problem.names) - len(setup.assumed) + 5
+    if len(data.damage) < needed:
+        raise InputError(f"This model needs at least {needed} readings; {len(data.damage)} remain.")
+    problem, solution, form_notes = fit_best_form(setup.problem)
+    notes = [*lab.warnings, *data.notes, *notes, *setup.notes, *form_notes]
+
+    covariance, law_check = None, None
+    if solution.covariance is None:
+        notes.append(NOT_CONVERGED)
+    else:
+        count = len(problem.names)
+        covariance = solution.covariance[:count, :count]
+        if options.robust:
+            covariance = _robust_covariance(problem, solution, covariance)
+        notes += [
+            f"The {name.removesuffix('_variance')}-to-{name.removesuffix('_variance')} scatter is "
+            "estimated at zero: it is too small to see beside the other scatter."
+            for name, value in problem.params(solution.point.vector).items()
+            if name.endswith("_variance") and value <= LEAST_VARIANCE
+        ]
+        # Without a specimen effect, ordinary scatter would pass for broken laws.
+        if options.effects == "combined" and options.random != "none":
+            law_check = check_laws(problem, solution.point)
+            notes += map(str, law_check.breaks)
+    return LabFit(
+        problem=problem,
+        solution=solution,
+        options=options,
+        covariance=covariance,
+        assumed=setup.assumed,
+        law_check=law_check,
+        dose_absorbed=lab.dose_kind == "absorbed",
+        simulated=lab.simulated,
+        seconds=time.perf_counter() - began,
+        warnings=tuple(notes),
+    )

@@ -1,0 +1,92 @@
+"""Choosing the richest form of path that the data can support."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.lab.effects import Categorical
+from engine.lab.likelihood import Problem
+from engine.lab.maximise import Solution, maximise
+from engine.lab.starts import starting_vector
+from engine.laws import Path
+
+_USUAL_SIGMA2 = -0.026
+"""Table 4 of Duan and others."""
+_LOOSEST_LOG_AMPLITUDE = 0.5
+"""An asymptote known to no better than this standard error has not been seen."""
+
+
+def _forms(rates: Problem, path: Path) -> list[tuple[Problem, str]]:
+    """The ways to model σ, richest first, each with what to say if it is the one used."""
+    held, bands = dict(rates.held), rates.experiment.bands
+    if path != "logistic":
+        held["log_amplitude"] = float(np.log(np.abs(rates.experiment.damage).max()))
+
+    def form(*names: str, **more_held: float) -> Problem:
+        wanted = ("log_amplitude", *rates.names, *names)
+        return replace(
+            rates,
+            law=replace(rates.law, path=path),
+            names=tuple(name for name in wanted if name not in held),
+            held=held | more_held,
+        )
+
+    if path == "linear":
+        return [(form(), "")]
+    if isinstance(rates.effects, Categorical):
+        return [(form(*(f"log_sigma_{band.label}" for band in bands)), "")]
+    given = "log_sigma" in held or "log_sigma" in rates.priors
+    # A whole lamp mixes wavelengths, so its σ belongs to none of them.
+    if given or path == "power" or len(bands) == 1 or any(band.whole_lamp for band in bands):
+        return [(form("log_sigma"), "")]
+    simpler = "The data cannot fix the three-parameter law for the paths' steepness, so σ "
+    forms = [
+        (form("sigma0", "log_sigma", "sigma2"), ""),
+        (
+            form("sigma0", "log_sigma", sigma2=_USUAL_SIGMA2),
+            simpler + f"decays with wavelength at the published {_USUAL_SIGMA2} per nm.",
+        ),
+        (form("log_sigma", "sigma2"), simpler + "is log-linear in wavelength."),
+        (form("log_sigma"), simpler + "is the same at every wavelength."),
+    ]
+    return forms if len(bands) > 2 else forms[2:]
+
+
+def _well_determined(problem: Problem, solution: Solution) -> bool:
+    """Whether normal draws of the path's parameters would be a fair picture of their likelihood."""
+    if solution.covariance is None:
+        return False
+    se = dict(zip(problem.vector_names, np.sqrt(np.diag(solution.covariance)), strict=True))
+    if "log_amplitude" not in problem.priors and se.get("log_amplitude", 0) > _LOOSEST_LOG_AMPLITUDE:
+        return False
+    if "sigma0" not in se:
+        return True
+    sigma2 = problem.params(solution.point.vector)["sigma2"]
+    return bool(se["log_sigma"] < 0.5 and se["sigma0"] < 0.3 and se.get("sigma2", 0) < -sigma2)
+
+
+def fit_best_form(rates: Problem) -> tuple[Problem, Solution, tuple[str, ...]]:
+    """Fit the form asked for or, failing that, the best simpler one, saying what was given up."""
+    paths, notes = [rates.law.path], []
+    if rates.law.path == "logistic" and "log_amplitude" not in {**rates.held, **rates.priors}:
+        paths.append("power")
+    failed = []
+    for path in paths:
+        sound = []
+        for rank, (problem, note) in enumerate(_forms(rates, path)):
+            solution = maximise(problem, starting_vector(problem))
+            if not _well_determined(problem, solution):
+                failed.append((problem, solution))
+                continue
+            sound.append((len(problem.names) - solution.point.objective, problem, solution, note))
+            if rank == 0:
+                break
+        if sound:
+            _, problem, solution, note = min(sound, key=lambda found: found[0])
+            return problem, solution, tuple(filter(None, [*notes, note]))
+        notes.append(
+            "The paths do not bend enough to show an asymptote, so a power path, which never "
+            "levels off, is fitted instead. If you know the asymptote, fix it."
+        )
+    problem, solution = failed[0]
+    return problem, replace(solution, covariance=None), ()
