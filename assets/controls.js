@@ -1,0 +1,44 @@
+// The controls that need no server: chart downloads, the theme, the menu and the grid's sorting.
+(() => {
+  const root = document.documentElement;
+
+  function downloadChart(button) {
+    const chart = button.closest(".chart").querySelector(".js-plotly-plot");
+    // The page's charts are transparent, to suit both themes. A file needs its own background.
+    const figure = { data: chart.data, layout: { ...chart.layout, paper_bgcolor: "white" } };
+    window.Plotly.downloadImage(figure, {
+      format: button.dataset.image,
+      filename: button.dataset.name,
+      width: Math.max(chart.clientWidth, 800),
+      height: chart.clientHeight,
+      scale: button.dataset.image === "png" ? 2 : 1,
+    });
+  }
+
+  function switchTheme() {
+    const scheme = root.dataset.mantineColorScheme === "dark" ? "light" : "dark";
+    root.dataset.mantineColorScheme = scheme;
+    localStorage.setItem("mantine-color-scheme-value", scheme);
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    const imageButton = target.closest("[data-image]");
+    if (imageButton) downloadChart(imageButton);
+    if (target.closest("#theme")) switchTheme();
+    const open = root.classList.toggle("menu-open", target.id === "menu" ? undefined : false);
+    document.getElementById("menu")?.setAttribute("aria-expanded", open);
+  });
+
+  // Moves to another page as a dcc.Link does, so that the navigation follows.
+  function goTo(target) {
+    if (!target || target.path === location.pathname) return;
+    history.pushState({}, "", target.path);
+    window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+  }
+  const dash = (window.dash_clientside = window.dash_clientside || {});
+  dash.sunfade = Object.assign(dash.sunfade || {}, { goTo });
+
+  const amount = (text) => parseFloat(text.replaceAll("−", "-").replaceAll(",", ""));
+  const rank = (text) => (Number.isNaN(amount(text)) ? Number.MAX_VALUE : amount(text));
+  window.dashAgGridFunctions = { byNumber: (first, second) => rank(first) - rank(second) };
+})();

@@ -1,0 +1,144 @@
+// Saves edits in order, and keeps track of whether the result on show answers the latest inputs.
+// The state goes in <html data-result>: loading, working, current, cancelled or failed.
+(() => {
+  const dash = (window.dash_clientside = window.dash_clientside || {});
+  const root = document.documentElement;
+  const queue = [];
+  let batches = 0;
+  let saving = false; // A batch is with the server.
+  let saved = null; // The revision that the last batch made, until the page has caught up with it.
+  let request = null;
+  let answer = null;
+  let frame = null;
+  let shownPlace = null;
+
+  const place = (state) => state && `${state.path} ${state.tab}`;
+
+  function refresh() {
+    if (saved && request && request.id === saved.id && request.revision >= saved.revision) {
+      saved = null;
+    }
+    const framed = frame && place(frame) === place(request) && frame.revision === request.revision;
+    if (!saving && !saved && queue.length) send();
+    const settled = framed && !saving && !saved && answer;
+    if (settled) shownPlace = place(request);
+    const waiting = request && shownPlace === place(request) ? "working" : "loading";
+    root.dataset.result = settled ? answer : waiting;
+    root.dataset.path = frame ? frame.path : "";
+    root.dataset.requests = request ? request.number : 0;
+  }
+
+  // One batch at a time, so that the server cannot apply two quick edits in the wrong order.
+  function send() {
+    saving = true;
+    const data = { number: ++batches, edits: queue.splice(0) };
+    setTimeout(() => dash.set_props("edits", { data }));
+  }
+
+  function edit(change) {
+    queue.push(change);
+    refresh();
+  }
+
+  function changed(key, value, known) {
+    if (JSON.stringify(value) === JSON.stringify(known)) return dash.no_update;
+    edit({ field: key, value });
+    return value;
+  }
+
+  function open(id, picked) {
+    saved = answer = null;
+    queue.length = 0;
+    setTimeout(() => dash.set_props("wanted-project", { data: { id, picked, at: Date.now() } }));
+  }
+
+  dash.sunfade = Object.assign(dash.sunfade || {}, {
+    fieldChanged: (value, id, known) => changed(id.key, value ?? "", known),
+
+    cellsChanged(values, ids, known) {
+      if (!ids.length) return dash.no_update;
+      const rows = [];
+      ids.forEach((id, index) => ((rows[id.row] ??= {})[id.cell] = values[index] ?? ""));
+      const same = (row, index) => Object.keys(row).every((k) => row[k] === known[index]?.[k]);
+      return rows.every(same) ? dash.no_update : changed(ids[0].key, rows, known);
+    },
+
+    editsDone(done) {
+      if (!done) return;
+      saving = false;
+      // After a refusal the controls show what was not saved, so the project is opened afresh.
+      if (done.refused) open(request.id, false);
+      else saved = done;
+      refresh();
+    },
+
+    chooseProject(id, handle) {
+      if (!handle) {
+        open(sessionStorage.getItem("project") || localStorage.getItem("project"), false);
+      } else if (id && id !== handle.id) {
+        open(id, true);
+      }
+      refresh();
+    },
+
+    requestResult(path, handle) {
+      if (!handle) return dash.no_update;
+      sessionStorage.setItem("project", handle.id);
+      localStorage.setItem("project", handle.id);
+      if (request && request.tab !== handle.tab) saved = null;
+      if (request && request.path !== path) window.scrollTo(0, 0);
+      const { id, revision, tab } = handle;
+      request = { path, id, revision, tab, number: (request?.number ?? 0) + 1 };
+      answer = null;
+      refresh();
+      return request;
+    },
+
+    answered(data) {
+      if (!data) return;
+      if (data.failed) answer ??= "failed";
+      else if (data.number !== request.number) return;
+      else if (!(data.revision > request.revision)) answer = "current";
+      else {
+        // The project has moved on. Unless this tab's own change is about to arrive, catch up.
+        const asked = request;
+        setTimeout(() => asked === request && !saving && !saved && open(request.id, false), 500);
+      }
+      refresh();
+    },
+
+    framed(data) {
+      frame = data;
+      refresh();
+      const heading = () => document.querySelector("h1")?.textContent;
+      setTimeout(() => (document.title = [heading(), "Sunfade"].filter(Boolean).join(" · ")), 50);
+    },
+
+    cancelled() {
+      answer ??= "cancelled";
+      refresh();
+    },
+  });
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-edit]");
+    if (button) edit(JSON.parse(button.dataset.edit));
+  });
+
+  // Dash says nothing to the user when its server stops answering.
+  const fetchPlainly = window.fetch;
+  let underway = 0;
+  window.fetch = async (...request) => {
+    root.dataset.fetching = ++underway;
+    try {
+      const response = await fetchPlainly(...request);
+      if (response.status >= 400) root.dataset.offline = "";
+      return response;
+    } catch (error) {
+      root.dataset.offline = "";
+      throw error;
+    } finally {
+      root.dataset.fetching = --underway;
+    }
+  };
+})();

@@ -1,0 +1,95 @@
+"""The frame of the current page: its heading, its settings and its own layout."""
+
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+
+from components.blocks import Notice
+from components.routes import Route
+from engine.errors import InputError
+from pages.framework import form, result, session
+from pages.framework.registry import all_pages, route_at
+from services.fields import Rows
+from services.page import Page, explain
+from services.project import Project
+
+LAYOUT = html.Div(
+    [
+        html.Div(id="page-head", className="page-head"),
+        html.Div(id="page-settings", className="page-settings"),
+        html.Div(
+            [html.Div(id="page-custom", className="stack"), result.LAYOUT], className="page-main"
+        ),
+        dcc.Store(id="frame"),
+        *form.STORES,
+    ],
+    className="page",
+)
+
+
+def _custom(page: Page, route: Route, project: Project) -> Any:
+    try:
+        return page.layout(project) if page.layout else None
+    except Exception as error:
+        return session.render([explain(error, all_pages(), route.key)], "layout")
+
+
+@callback(
+    Output("frame", "data"),
+    Output("page-head", "children"),
+    Output("page-settings", "children"),
+    Output("page-custom", "children"),
+    Output({"slot": ALL}, "children"),
+    Output({"error": ALL}, "children"),
+    Input("url", "pathname"),
+    Input(session.PROJECT, "data"),
+    State("frame", "data"),
+)
+def _draw(path: str, handle: Any, before: dict[str, Any] | None) -> tuple[Any, ...]:
+    """Draw a page whole when it is opened, and after that only the fields that have changed."""
+    held, route = session.handle_of(handle), route_at(path)
+    keys = [output["id"]["slot"] for output in ctx.outputs_list[4]]
+    untouched = [no_update] * len(keys)
+    frame: dict[str, Any] = {
+        "path": path,
+        "tab": held.tab,
+        "id": held.id,
+        "revision": held.revision,
+    }
+    if route is None:
+        lost = session.render(
+            [Notice("There is no page at this address.", page="overview")], "lost"
+        )
+        return frame, html.H1("Page not found"), None, lost, untouched, untouched
+    page, head = all_pages()[route.key], [html.H1(route.title), html.P(route.purpose)]
+    try:
+        project = session.load(handle)
+    except InputError as error:
+        gone = session.render([Notice(str(error), "error")], "gone")
+        return frame, head, None, gone, untouched, untouched
+    drawn = {field.key: form.Drawn.of(field, project) for field in page.fields}
+    frame["fields"] = {key: [one.shape, one.value] for key, one in drawn.items()}
+    if before and (before["path"], before["tab"]) == (path, held.tab) and "fields" in before:
+        edited = handle.get("edited", ())
+        slots = [
+            drawn[key].children
+            if drawn[key].replaces(before["fields"][key], key in edited)
+            else no_update
+            for key in keys
+        ]
+        return frame, no_update, no_update, no_update, slots, [drawn[key].error for key in keys]
+    narrow = [field for field in page.fields if not isinstance(field, Rows)]
+    wide = [field for field in page.fields if isinstance(field, Rows)]
+    fold = " · ".join(field.label for field in wide if field.advanced)
+    custom = [_custom(page, route, project), form.panel(wide, drawn, "Tables of settings", fold)]
+    return (
+        frame,
+        head,
+        form.panel(narrow, drawn, "Settings", "Advanced"),
+        # The key makes the browser start the layout afresh for each opening of a project.
+        html.Div(custom, className="stack", key=held.tab)
+        if any(c is not None for c in custom)
+        else None,
+        untouched,
+        untouched,
+    )

@@ -1,0 +1,106 @@
+"""The current page's result, computed in the background with progress and Cancel.
+
+assets/status.js numbers each request, and shows a result as current only while it answers the
+latest one. It sets ``data-result`` on the document, which the stylesheet follows.
+"""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html
+
+from components.blocks import Notice
+from components.widgets import attributes
+from engine.errors import InputError
+from pages.framework import session
+from pages.framework.background import MANAGER, POLL_MS, Job, failure_message
+from pages.framework.registry import all_pages, route_at
+from services import store
+from services.page import explain, is_ready, page_blocks
+
+
+def progress_panel(name: str) -> list[Any]:
+    """Words, a bar and a Cancel button, with the ids NAME-doing, NAME-share and NAME-cancel."""
+    return [
+        html.P("Working…", id=f"{name}-doing", role="status"),
+        dmc.Progress(id=f"{name}-share", value=0, **attributes(aria_label="Progress")),
+        html.Button("Cancel", id=f"{name}-cancel", className="button"),
+    ]
+
+
+LAYOUT = html.Div(
+    [
+        html.Div(
+            html.Div(progress_panel("result"), className="card progress"), className="working"
+        ),
+        html.Div(
+            [
+                html.P("Cancelled. There is no result for these settings.", className="cancelled"),
+                html.Button("Run again", id="result-retry", className="button"),
+            ],
+            className="retry",
+        ),
+        html.Div(id="result"),
+        dcc.Store(id="result-request"),
+        dcc.Store(id="result-answered"),
+    ],
+    className="result-area",
+)
+
+
+def _failed(error: Exception) -> tuple[Any, Any]:
+    return session.render([Notice(failure_message(error), "error")], "failed"), {"failed": True}
+
+
+@callback(
+    Output("result", "children"),
+    Output("result-answered", "data"),
+    Input("result-request", "data"),
+    background=True,
+    manager=MANAGER,
+    interval=POLL_MS,
+    progress=[Output("result-share", "value"), Output("result-doing", "children")],
+    progress_default=[0, "Working…"],
+    cancel=[Input("result-cancel", "n_clicks")],
+    on_error=_failed,
+    prevent_initial_call=True,
+)
+def _compute(job: Job, wanted: dict[str, Any]) -> tuple[Any, Any]:
+    route, answered = route_at(wanted["path"]), {"number": wanted["number"]}
+    view = all_pages()[route.key].view if route else None
+    if route is None or view is None:
+        return None, answered
+    project = store.load(job.owner, wanted["id"])
+    # If another tab has saved meanwhile, this tab catches up, so that its settings fit the result.
+    answered["revision"] = project.revision
+    try:
+        blocks = page_blocks(view, project, job.progress)
+    except Exception as error:
+        blocks = [explain(error, all_pages(), route.key)]
+    return session.render(blocks, route.key, job.owner), answered
+
+
+def _is_instant(wanted: dict[str, Any]) -> bool:
+    route = route_at(wanted["path"])
+    try:
+        return route is None or is_ready(all_pages()[route.key], session.load(wanted))
+    except InputError:
+        return True
+
+
+MANAGER.skip_queue(_compute, when=_is_instant)
+
+clientside_callback(
+    ClientsideFunction("sunfade", "requestResult"),
+    Output("result-request", "data"),
+    Input("url", "pathname"),
+    Input(session.PROJECT, "data"),
+    Input("result-retry", "n_clicks"),
+)
+clientside_callback(ClientsideFunction("sunfade", "answered"), Input("result-answered", "data"))
+clientside_callback(ClientsideFunction("sunfade", "framed"), Input("frame", "data"))
+clientside_callback(
+    ClientsideFunction("sunfade", "cancelled"),
+    Input("result-cancel", "n_clicks"),
+    prevent_initial_call=True,
+)

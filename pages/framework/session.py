@@ -1,0 +1,108 @@
+"""How a callback reaches the current user's project.
+
+Take ``Input(PROJECT, "data")`` to follow every change, or ``State(PROJECT, "data")``, and pass that
+handle here. An `InputError` raised in any callback appears as a message and changes nothing.
+"""
+
+import base64
+import functools
+import secrets
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from dash import html, set_props
+from dash.exceptions import PreventUpdate
+
+from components.blocks import Block, Severity
+from components.dash_blocks import DashRenderer
+from components.routes import ROUTES
+from engine.errors import InputError
+from services import downloads, store
+from services.project import Handle, Project
+from services.security import current_owner
+
+PROJECT = "project"
+MESSAGES = "messages"
+
+_COLOURS = {"info": "blue", "success": "teal", "warning": "orange", "error": "red"}
+
+
+def handle_of(data: Any) -> Handle:
+    """The browser's handle, which is trusted for nothing: the store checks the owner."""
+    match data:
+        case {"id": str(project_id), "revision": int(revision), "tab": str(tab)}:
+            return Handle(project_id[:64], revision, tab[:64])
+    raise PreventUpdate
+
+
+def load(handle: Any) -> Project:
+    """The project that a handle stands for."""
+    return store.load(current_owner(), handle_of(handle).id)
+
+
+def update(
+    handle: Any, change: Callable[[Project], Project], edited: Sequence[str] = ()
+) -> Project:
+    """Save a change, and have the page follow it. ``change`` may be run more than once.
+
+    ``edited`` names the fields whose controls already show their new values.
+    """
+    held = handle_of(handle)
+    try:
+        project = store.update(current_owner(), held, change)
+    except store.ConflictError:
+        open_project(load(handle))
+        raise
+    if project.id != held.id:
+        notify(f"The example stays as it was. Your changes are saved in “{project.name}”.")
+    _hand_over(project, held.tab, edited)
+    return project
+
+
+def open_project(project: Project) -> None:
+    """Make a project the tab's current one, and draw the page afresh."""
+    _hand_over(project, secrets.token_hex(8), ())
+
+
+def _hand_over(project: Project, tab: str, edited: Sequence[str]) -> None:
+    handle = asdict(Handle(project.id, project.revision, tab))
+    set_props(PROJECT, {"data": handle | {"edited": list(edited)}})
+
+
+def go_to(page: str) -> None:
+    """Show another page, by its key in `ROUTES`."""
+    set_props("go-to", {"data": {"path": ROUTES[page].path, "once": secrets.token_hex(4)}})
+
+
+def uploaded(contents: str) -> bytes:
+    """The bytes in a `dcc.Upload`'s contents."""
+    try:
+        return base64.b64decode(contents.partition(",")[2], validate=True)
+    except ValueError as error:
+        raise InputError("The upload arrived damaged. Try again.") from error
+
+
+def file_to_save(filename: str, content: bytes) -> dict[str, Any]:
+    """The data of a `dcc.Download`."""
+    return {"filename": filename, "content": base64.b64encode(content).decode(), "base64": True}
+
+
+def notify(text: str, severity: Severity = "info") -> None:
+    """Show a message in the corner. An error stays until it is closed."""
+    message = {
+        "action": "show",
+        "id": secrets.token_hex(4),
+        "message": text,
+        "color": _COLOURS[severity],
+        "autoClose": False if severity == "error" else 6000,
+        "closeButtonProps": {"aria-label": "Close this message"},
+        "withBorder": True,
+    }
+    set_props(MESSAGES, {"sendNotifications": [message]})
+
+
+def render(blocks: Sequence[Block], scope: str, owner: str = "") -> html.Div:
+    """Blocks as Dash components. ``scope`` is any name unique to this part of the page."""
+    offer = functools.partial(downloads.offer, owner or current_owner())
+    return DashRenderer(offer, scope).stack(blocks)

@@ -1,0 +1,122 @@
+"""What surrounds every page: the header, the navigation and the project switcher."""
+
+import itertools
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+
+from components.routes import ROUTES
+from components.widgets import attributes
+from engine import __version__
+from pages.framework import frame, session, tour
+from pages.framework.registry import all_pages
+from services import store
+from services.security import current_owner
+
+_THEME = {
+    "fontFamily": "inherit",
+    "primaryShade": {"light": 9, "dark": 8},
+    "defaultRadius": "md",
+}
+
+
+def _navigation() -> html.Nav:
+    parts: list[Any] = []
+    routes = [ROUTES[key] for key in all_pages()]
+    for group, members in itertools.groupby(routes, key=lambda route: route.group):
+        parts.append(html.P(group, className="nav-group") if group else None)
+        parts += [dmc.NavLink(label=one.title, href=one.path, active="exact") for one in members]
+    parts.append(html.P(f"Version {__version__}", className="version"))
+    return html.Nav(parts, id="navigation", **attributes(aria_label="Pages"))
+
+
+def _header() -> html.Header:
+    switcher = dmc.Select(
+        id="switcher",
+        data=[],
+        allowDeselect=False,
+        className="switcher",
+        **attributes(aria_label="Project"),
+    )
+    return html.Header(
+        [
+            html.Button("Menu", id="menu", className="button"),
+            dcc.Link([html.Img(src="/assets/logo.svg", alt=""), "Sunfade"], "/", className="brand"),
+            switcher,
+            html.Span(id="saved", className="muted"),
+            tour.BUTTON,
+            html.Button(id="theme", className="button", **attributes(aria_label="Light or dark")),
+        ],
+        className="header",
+    )
+
+
+def layout() -> Any:
+    """The whole application. It holds nothing of any user's: callbacks bring that."""
+    offline = "Sunfade's server cannot be reached, so your last change may not have been saved."
+    return dmc.MantineProvider(
+        [
+            dcc.Location(id="url"),
+            dcc.Store(id=session.PROJECT),
+            dcc.Store(id="wanted-project"),
+            dcc.Store(id="go-to"),
+            dmc.NotificationContainer(id=session.MESSAGES, position="bottom-right", limit=3),
+            html.A("Skip to the page", href="#main", className="skip button"),
+            _header(),
+            _navigation(),
+            html.Main(
+                [
+                    html.Div(
+                        [html.P(offline), html.A("Reload", href="", className="button")],
+                        className="notice error offline",
+                        role="alert",
+                    ),
+                    frame.LAYOUT,
+                ],
+                id="main",
+                tabIndex=-1,
+            ),
+            tour.CARD,
+        ],
+        theme=_THEME,
+        defaultColorScheme="auto",
+    )
+
+
+@callback(Input("wanted-project", "data"), prevent_initial_call=True)
+def _open(wanted: dict[str, Any]) -> None:
+    """Open the project that the browser remembers or the user picked, or else the first example."""
+    project = store.load_or_first(current_owner(), str(wanted.get("id")))
+    if wanted.get("picked") and project.id != wanted.get("id"):
+        session.notify(str(store.NoSuchProjectError()), "error")
+    session.open_project(project)
+
+
+@callback(
+    Output("switcher", "data"),
+    Output("switcher", "value"),
+    Output("saved", "children"),
+    Input(session.PROJECT, "data"),
+)
+def _list_projects(handle: Any) -> tuple[Any, ...]:
+    current, examples = session.handle_of(handle).id, store.example_names()
+    own = {listing.id: listing.name for listing in store.listings(current_owner())}
+    groups = [
+        {"group": title, "items": [{"value": key, "label": name} for key, name in names.items()]}
+        for title, names in (("Your projects", own), ("Examples", examples))
+        if names
+    ]
+    return (
+        groups,
+        current,
+        "Example: a change makes your own copy" if current in examples else "Saved",
+    )
+
+
+clientside_callback(ClientsideFunction("sunfade", "goTo"), Input("go-to", "data"))
+clientside_callback(
+    ClientsideFunction("sunfade", "chooseProject"),
+    Input("switcher", "value"),
+    State(session.PROJECT, "data"),
+)

@@ -1,0 +1,69 @@
+"""What a page is: settings, and a function from the project to blocks."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from components.blocks import Block, Notice
+from engine.errors import InputError
+from engine.progress import Progress
+from services import cache
+from services.fields import Field, FieldError
+from services.project import Project
+
+log = logging.getLogger("sunfade")
+
+View = Callable[[Project, Progress], Sequence[Block]]
+
+UNEXPECTED = (
+    "Sunfade met an error of its own here. Your project is unchanged, and the details are in "
+    "the server's log."
+)
+
+
+class NeedsInput(InputError):
+    """Something is missing, and ``page`` (a key of `ROUTES`) is where to supply it."""
+
+    def __init__(self, message: str, page: str = "data") -> None:
+        super().__init__(message)
+        self.page = page
+
+
+@dataclass(frozen=True)
+class Page:
+    """A module in `pages` declares one of these as ``PAGE``."""
+
+    view: View | None = None
+    """A pure, module-level function, cached here under the project's content."""
+    fields: Sequence[Field[Any]] = ()
+    layout: Callable[[Project], Any] | None = None
+    """Dash components above the result, drawn when the page or another project is opened."""
+    in_report: Callable[[Project], bool] = lambda project: True
+    """Whether the project has this analysis. A view that raises `NeedsInput` is left out too."""
+
+
+@cache.cached
+def page_blocks(view: View, project: Project, progress: Progress) -> Sequence[Block]:
+    """A view's result."""
+    return view(project, progress)
+
+
+def is_ready(page: Page, project: Project) -> bool:
+    """Whether the page can be shown without computing anything."""
+    if page.view is None:
+        return True
+    return cache.fetch(cache.key_of(page_blocks, page.view, project)) is not cache.ABSENT
+
+
+def explain(error: Exception, pages: Mapping[str, Page], here: str) -> Notice:
+    """An error as a message, linked to the page that can put it right."""
+    if isinstance(error, NeedsInput):
+        return Notice(str(error), "info", "" if error.page == here else error.page)
+    if isinstance(error, FieldError):
+        homes = [key for key, page in pages.items() if any(f.key == error.key for f in page.fields)]
+        return Notice(str(error), "error", "" if here in homes else next(iter(homes), ""))
+    if isinstance(error, InputError):
+        return Notice(str(error), "error", "" if here == "data" else "data")
+    log.error("The %s page failed.", here, exc_info=error)
+    return Notice(UNEXPECTED, "error")

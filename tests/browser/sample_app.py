@@ -1,0 +1,119 @@
+"""Sunfade with two small pages that use every field and block, for testing the framework alone."""
+
+import importlib
+import os
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+
+from components import blocks as b
+from components import theme
+from services import fields as f
+from services.cache import cached
+from services.page import NeedsInput, Page
+from services.workers import fan_out
+
+SIDE = f.Number("sample.side", "Side", 2.0, unit="m", minimum=0, maximum=100, help="Of the square.")
+EXTRA = f.Slider("sample.extra", "Extra", 0.0, minimum=-5, maximum=5, unit="m²")
+DOUBLE = f.Switch("sample.double", "Double it", help="Twice the area.")
+SHADE = f.Select(
+    "sample.shade",
+    "Shade",
+    options=lambda p: {"red": "Red", "blue": "Blue"} | ({"x": "Gold"} if DOUBLE.read(p) else {}),
+    group="Looks",
+)
+TAGS = f.MultiSelect("sample.tags", "Tags", options={"a": "Alpha", "b": "Beta"}, group="Looks")
+NAME = f.TextField("sample.name", "Name", "plain", group="Looks")
+CAP = f.OptionalNumber("sample.cap", "Cap", 7.0, advanced=True)
+DAY = f.Date("sample.day", "Day", advanced=True)
+HELD = f.Switch("sample.held", "Hold until released", advanced=True)
+PARTS = f.Integer("sample.parts", "Parts", 0, advanced=True)
+STEPS = f.Rows(
+    "sample.steps",
+    "Steps",
+    [{"hours": 8, "kind": "uv"}],
+    cells=[
+        f.Cell("hours", "Hours", 1, minimum=0),
+        f.Cell("kind", "Kind", "uv", kind="select", options={"uv": "Light", "dark": "Dark"}),
+    ],
+)
+
+
+def gate():
+    """Held work goes on until a test creates this file."""
+    return Path(os.environ["SUNFADE_DATA_DIR"]) / "release"
+
+
+@cached
+def area(side, held, progress):
+    while held and not gate().exists():
+        progress(0.5, f"Holding in process {os.getpid()}")
+        time.sleep(0.02)
+    return side**2
+
+
+@cached
+def part(index):
+    time.sleep(0.4)
+    return index, os.getpid()
+
+
+def square(project, progress):
+    size = area(SIDE.read(project), HELD.read(project), progress)
+    size = size * (2 if DOUBLE.read(project) else 1) + EXTRA.read(project)
+    name = NAME.read(project)
+    chart = theme.figure("Side (m)", "Area (m²)")
+    theme.add_band(chart, [0, 1, 2], [0, 0.5, 3], [0, 2, 5], "95 % band")
+    chart.add_scatter(x=[0, 1, 2], y=[0, 1, size], name=theme.escape(name))
+    rows = pd.DataFrame({"name": [name] * 40, "area": [size * i / 3 for i in range(40)]})
+    parts = fan_out(part, [(index,) for index in range(PARTS.read(project))], progress)
+    echo = [SHADE, TAGS, CAP, DAY, STEPS]
+    return [
+        b.Simulated(),
+        b.Headline(f"Area {size:g}", name),
+        b.Stats([b.Stat("Area", f"{size:g} m²", name, "Side times side."), b.Stat("Name", name)]),
+        b.Notice(name, "warning", action=b.Action("Make it three", {SIDE.key: 3})),
+        b.Chart(chart, "Growth", "How area grows."),
+        b.Tabs(
+            [
+                b.Section(
+                    "Short", [b.Table(rows[:3], "Few", [b.Column("name", name, "Its name")])]
+                ),
+                b.Section("Long", [b.Table(rows, "Many")]),
+            ]
+        ),
+        b.Bullets([f"{field.label}: {field.describe(project)}" for field in echo]),
+        b.Text(
+            f"Parts {[index for index, _ in parts]} in {len({pid for _, pid in parts})} processes"
+        ),
+        b.Folded("More", [b.Columns([b.Link("Onward", "data"), b.Download("Get", "a.txt", b"a")])]),
+    ]
+
+
+def needy(project, progress):
+    SIDE.read(project)
+    raise NeedsInput("Nothing here yet.", "overview")
+
+
+def main():
+    import cli
+    from pages.framework import registry
+    from services import examples, tour
+    from services.project import Project
+
+    fields = [SIDE, EXTRA, DOUBLE, SHADE, TAGS, NAME, CAP, DAY, HELD, PARTS, STEPS]
+    pages = {"overview": Page(square, fields), "data": Page(needy)}
+    tour.STEPS = (
+        tour.Step("data", "sample", "One", "A."),
+        tour.Step("overview", "sample", "Two", "B."),
+    )
+    examples.EXAMPLES = (examples.Example("sample", "Sample", "A square.", lambda: Project("")),)
+    registry.all_pages = lambda: pages
+    pages["projects"] = importlib.import_module("pages.projects").PAGE
+    return cli.main()
+
+
+if __name__ == "__main__":
+    sys.exit(main())
