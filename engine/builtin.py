@@ -18,7 +18,7 @@ from engine.lab.options import FitOptions
 from engine.lab.parameters import jacobian, paper_scale
 from engine.lab.simulate import design_information, lay_out, paper_conditions, simulate_lab
 from engine.laws import Law
-from engine.model import Model
+from engine.model import Model, Scatter
 from engine.model_file import model_from_json
 
 BUILT_IN = {
@@ -95,10 +95,7 @@ def _published() -> Model:
         names=tuple(params),
         estimate=np.array([*params.values()]),
         covariance=_published_covariance(params, layout),
-        specimen_sd=_SPECIMEN_VARIANCE**0.5,
-        group_sd=0.0,
-        error_sd=_ERROR_SD,
-        scatter_df=len(data.group) - 1.0,
+        lab_scatter=Scatter(_SPECIMEN_VARIANCE**0.5, 0.0, _ERROR_SD, df=len(data.group) - 1.0),
         dose_kind="absorbed",
         tested=tested_ranges(Problem(data, Combined.of(data), _LAW, "specimen", ()), params),
         notes=(

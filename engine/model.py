@@ -1,7 +1,7 @@
 """A fitted material model: all that prediction needs, without the data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,10 +11,43 @@ from engine.lab.light import absorbed_share
 from engine.laws import Law
 
 
+CORRECTIONS = ("log_dose_factor", "log_steepness")
+"""The parameters that outdoor calibration adds."""
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """How specimens and their readings stray from the typical path."""
+
+    specimen_sd: float
+    group_sd: float
+    """These two are of the log of the multiplier on the path."""
+    error_sd: float
+    df: float
+    """Degrees of freedom behind the scatter's overall size."""
+    mismatch_sd: float = 0.0
+    """Of an exposure group's log effective dose: weather that the model does not see."""
+    wander_sd: float = 0.0
+    wander_span: float = 1.0
+    """A group also drifts about its path, forgetting each drift over this much damage."""
+
+    @property
+    def multiplier_sd(self) -> float:
+        """Of a new specimen's log multiplier, group and specimen joined."""
+        return float(np.hypot(self.specimen_sd, self.group_sd))
+
+    def wander_covariance(self, first: Floats | float, second: Floats | float) -> Floats:
+        """Of the drift at two sizes of damage: an Ornstein-Uhlenbeck process started at zero."""
+        apart, together = np.abs(first - second), first + second
+        memory = np.exp(-apart / self.wander_span) - np.exp(-together / self.wander_span)
+        return np.asarray(self.wander_sd**2 * memory)
+
+
 @dataclass(frozen=True)
 class Calibration:
     """What outdoor panels taught a model, besides the corrections in its parameters."""
 
+    scatter: Scatter
     accumulation: str
     groups: int
     specimens: int
@@ -22,10 +55,7 @@ class Calibration:
     """On the panels that it was calibrated on."""
     longest_days: float
     deepest_damage: float
-    mismatch_sd: float
-    """How much the log effective dose of one exposure group strays from the prediction."""
-    error_share: float
-    """Reading-to-reading scatter that grows with the damage, as a share of it."""
+    simulated: bool
 
 
 @dataclass(frozen=True)
@@ -38,11 +68,7 @@ class Model:
     estimate: Floats
     covariance: Floats
     """A parameter that was held fixed has a row of zeros."""
-    specimen_sd: float
-    group_sd: float
-    error_sd: float
-    scatter_df: float
-    """Degrees of freedom behind `scatter_sd`."""
+    lab_scatter: Scatter
     response: str = "damage"
     dose_kind: DoseKind = "incident"
     absorbance: Spectrum | None = None
@@ -58,9 +84,20 @@ class Model:
         return dict(zip(self.names, self.estimate.tolist(), strict=True))
 
     @property
-    def scatter_sd(self) -> float:
-        """The standard deviation of a new specimen's log multiplier, group and specimen joined."""
-        return float(np.hypot(self.specimen_sd, self.group_sd))
+    def scatter(self) -> Scatter:
+        """The scatter to expect outdoors: as seen there, or else as seen in the lab."""
+        return self.calibration.scatter if self.calibration else self.lab_scatter
+
+    def uncalibrated(self) -> "Model":
+        """The model as the laboratory alone gave it."""
+        kept = np.flatnonzero([name not in CORRECTIONS for name in self.names])
+        return replace(
+            self,
+            names=tuple(self.names[i] for i in kept),
+            estimate=self.estimate[kept],
+            covariance=self.covariance[np.ix_(kept, kept)],
+            calibration=None,
+        )
 
     @property
     def dose_factor(self) -> float:
@@ -75,22 +112,14 @@ class Model:
         """Rows of parameter vectors as a mapping of columns, each of shape (draws, 1)."""
         return {name: vectors[:, i, None] for i, name in enumerate(self.names)}
 
-    def spread(self, *, uncertainty: bool = True, mismatch: bool = True) -> Floats:
-        """A matrix R such that ``estimate + normals @ R`` are draws for a new exposure."""
-        covariance = self.covariance * float(uncertainty)
-        if mismatch and self.calibration is not None:
-            at = self.names.index("log_dose_factor")
-            covariance[at, at] += self.calibration.mismatch_sd**2
-        sd = np.sqrt(np.diag(covariance))
+    def covariance_root(self) -> Floats:
+        """A matrix R such that ``estimate + normals @ R`` are draws of the parameters."""
+        sd = np.sqrt(np.diag(self.covariance))
         free = np.flatnonzero(sd > 0)
-        correlation = covariance[np.ix_(free, free)] / np.outer(sd[free], sd[free])
+        correlation = self.covariance[np.ix_(free, free)] / np.outer(sd[free], sd[free])
         root = np.zeros((len(free), len(sd)))
         root[:, free] = np.linalg.cholesky(correlation + 1e-10 * np.eye(len(free))).T * sd[free]
         return root
-
-    def scatter_ratios(self, draws: int, rng: np.random.Generator) -> Floats:
-        """Draws of the true scatter over its estimate."""
-        return np.sqrt(self.scatter_df / rng.chisquare(self.scatter_df, draws))
 
     @property
     def standing(self) -> str:
@@ -99,8 +128,8 @@ class Model:
             return "This model has not been checked against outdoor panels."
         done = self.calibration
         return (
-            f"This model is calibrated on {done.specimens} outdoor panels in {done.groups} "
-            f"exposure group{'s' * (done.groups != 1)}, followed for up to "
+            f"This model is calibrated on {done.specimens} {'simulated ' * done.simulated}outdoor "
+            f"panels in {done.groups} exposure group{'s' * (done.groups != 1)}, followed for up to "
             f"{done.longest_days:.0f} days."
         )
 
@@ -118,4 +147,9 @@ class Model:
                     "damage will be overstated and life understated, possibly several times over. "
                     "Calibrate on outdoor panels, or give the material's absorbance spectrum."
                 )
+        elif self.calibration.groups < 3:
+            found.append(
+                "Fewer than three exposure groups cannot show how well the calibration carries "
+                "to other seasons and sites, so that part of the uncertainty is mostly assumed."
+            )
         return (*found, *self.notes)

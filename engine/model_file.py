@@ -9,7 +9,7 @@ import numpy as np
 from engine.data import Spectrum
 from engine.errors import InputError
 from engine.laws import Law
-from engine.model import Calibration, Model
+from engine.model import Calibration, Model, Scatter
 
 FORMAT = "sunfade-model"
 VERSION = 1
@@ -29,8 +29,19 @@ def _numbers(fields: dict[str, Any], *texts: str) -> dict[str, Any]:
     return fields
 
 
+def _scatter(fields: dict[str, Any]) -> Scatter:
+    scatter = Scatter(**_numbers(fields))
+    if min(fields.values()) < 0 or scatter.df < 1 or scatter.wander_span == 0:
+        raise ValueError("impossible scatter")
+    return scatter
+
+
+def _calibration(fields: dict[str, Any]) -> Calibration:
+    scatter = _scatter(fields.pop("scatter"))
+    return Calibration(scatter, **_numbers(fields, "accumulation"))
+
+
 def _build(content: dict[str, Any]) -> Model:
-    scatter = {key: content[key] for key in ("specimen_sd", "group_sd", "error_sd", "scatter_df")}
     absorbance, calibration = content["absorbance"], content["calibration"]
     model = Model(
         name=str(content["name"]),
@@ -38,28 +49,29 @@ def _build(content: dict[str, Any]) -> Model:
         names=tuple(map(str, content["names"])),
         estimate=np.array(content["estimate"], float),
         covariance=np.array(content["covariance"], float),
-        **_numbers(scatter),
+        lab_scatter=_scatter(content["lab_scatter"]),
         response=str(content["response"]),
         dose_kind=content["dose_kind"],
         absorbance=absorbance and Spectrum(**{k: np.array(v, float) for k, v in absorbance.items()}),
         tested={name: (float(low), float(high)) for name, (low, high) in content["tested"].items()},
         simulated=bool(content["simulated"]),
-        calibration=calibration and Calibration(**_numbers(calibration, "accumulation")),
+        calibration=_calibration(calibration) if calibration else None,
         notes=tuple(map(str, content["notes"])),
     )
     count = len(model.names)
     checks = {
         "sizes": model.estimate.shape == (count,) and model.covariance.shape == (count, count),
-        "parameters": {"log_amplitude", "level"} <= set(model.names),
+        "parameters": {"log_amplitude", "level"} <= set(model.names)
+        and ("log_dose_factor" in model.names) == bool(calibration),
         "estimates": np.isfinite(model.estimate).all() and np.isfinite(model.covariance).all(),
-        "variances": min(scatter.values()) >= 0 and (np.diag(model.covariance) >= 0).all(),
+        "variances": (np.diag(model.covariance) >= 0).all(),
         "path": model.law.path in ("logistic", "power", "linear") and abs(model.law.sign) == 1,
         "dose kind": model.dose_kind in ("absorbed", "incident"),
     }
     for subject, sound in checks.items():
         if not sound:
             raise ValueError(f"impossible {subject}")
-    model.spread()  # Raises unless the covariance is one.
+    model.covariance_root()  # Raises unless the covariance is one.
     model.absorbed(np.array([340.0]))
     return model
 

@@ -19,7 +19,7 @@ from engine.lab.likelihood import Problem, prior_precision
 from engine.lab.maximise import LEAST_VARIANCE, Solution
 from engine.lab.options import FitOptions
 from engine.lab.parameters import engineering_scale, interval_table, paper_scale
-from engine.model import Model
+from engine.model import Model, Scatter
 
 NOT_CONVERGED = (
     "The fit did not converge, so it has no standard errors and must not be used. Try a linear "
@@ -137,10 +137,9 @@ class LabFit:
             names=names,
             estimate=np.array([params[name] for name in names]),
             covariance=np.pad(self.covariance, (0, len(problem.held))),
-            specimen_sd=self.sd("specimen"),
-            group_sd=self.sd("group"),
-            error_sd=self.error_sd,
-            scatter_df=self._scatter_df(),
+            lab_scatter=Scatter(
+                self.sd("specimen"), self.sd("group"), self.error_sd, self._scatter_df()
+            ),
             response=first["response"],
             dose_kind="absorbed" if self.dose_absorbed else "incident",
             absorbance=self.options.light.absorbance,

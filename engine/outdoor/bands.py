@@ -1,0 +1,127 @@
+"""Pointwise prediction bands: section 5.2 of Duan and others, after Lawless and Fredette."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.draws import Draws
+from engine.model import Model
+from engine.outdoor.accumulate import QUICK_NODES, Accumulation, Track, damage_paths
+from engine.progress import Progress, silent
+
+DRAWS = 50_000
+_CHECK_DRAWS = 24
+_EXPANSION_TOLERANCE = 0.002
+"""The root mean square error in log damage that an expansion may make on fresh draws."""
+_EXACT_DRAWS = 4_000
+_PIVOT_LIMIT = 0.2
+"""The parameter sd in log damage up to which the Lawless-Fredette pivot holds."""
+_DAYS_AT_ONCE = 8
+
+
+@dataclass(frozen=True)
+class _Shifts:
+    """Log damage under each draw less that under the estimate: ``weights @ terms``."""
+
+    weights: Floats
+    terms: Floats | None
+    """None where the weights are exact shifts of the first draws, to be reused in turn."""
+    largest_sd: float
+
+    def on(self, days: slice, count: int) -> Floats:
+        if self.terms is not None:
+            return self.weights[days] @ self.terms
+        return np.tile(self.weights[days], count // self.weights.shape[1] + 1)[:, :count]
+
+
+def _terms(normals: Floats, degree: int) -> Floats:
+    """The monomials of each draw up to the given degree: (terms, draws)."""
+    linear = normals.T
+    rows = [np.ones((1, len(normals)), normals.dtype), linear]
+    if degree == 2:
+        rows += [linear[i] * linear[i:] for i in range(len(linear))]
+    return np.vstack(rows)
+
+
+def _shifts(
+    model: Model, track: Track, draws: Draws, accumulation: Accumulation, progress: Progress
+) -> _Shifts:
+    """Expand log damage in the parameters if a check allows it, and else work draws out in full."""
+
+    def log_damage(vectors: Floats) -> Floats:
+        paths = damage_paths(model, track, vectors, accumulation, QUICK_NODES)
+        return np.log(np.abs(paths) + 1e-300)
+
+    centre = log_damage(model.estimate[None])
+    exact = np.empty((0, len(track.reached)))
+
+    def work_out(count: int) -> Floats:
+        nonlocal exact
+        vectors = model.estimate + draws.normals[len(exact) : count] @ draws.root
+        exact = np.vstack([exact, log_damage(vectors) - centre])
+        return exact
+
+    for degree in (1, 2):
+        count = 2 * len(_terms(draws.normals[:1], degree)) + _CHECK_DRAWS
+        if count > len(draws.normals):
+            break
+        known, terms = work_out(count), _terms(draws.normals[:count], degree).T
+        weights = np.linalg.lstsq(terms[:-_CHECK_DRAWS], known[:-_CHECK_DRAWS])[0]
+        misses = (terms @ weights - known)[-_CHECK_DRAWS:]
+        if np.sqrt(np.mean(misses**2, axis=0)).max() < _EXPANSION_TOLERANCE:
+            all_terms = _terms(draws.normals.astype(np.float32), degree)
+            sd = np.linalg.norm(weights[1:], axis=0).max()
+            return _Shifts(weights.T.astype(np.float32), all_terms, float(sd))
+    for count in range(400, _EXACT_DRAWS + 1, 400):
+        progress(count / _EXACT_DRAWS, "Working out draws in full")
+        work_out(count)
+    return _Shifts(exact.T.astype(np.float32), None, float(exact.std(axis=0).max()))
+
+
+def _limits(values: Floats, level: float) -> Floats:
+    tail = round((1 - level) / 2 * (values.shape[1] - 1))
+    return np.sort(values, axis=1)[:, [tail, -1 - tail]]
+
+
+def prediction_band(
+    model: Model,
+    track: Track,
+    draws: Draws,
+    accumulation: Accumulation = "exposure",
+    level: float = 0.95,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """The typical damage on the track's days, with limits for a new specimen.
+
+    ``path_lower`` and ``path_upper`` bound its true path; ``lower`` and ``upper`` a measurement.
+    """
+    predicted = damage_paths(model, track, model.estimate[None], accumulation)[0]
+    shifts = _shifts(model, track, draws, accumulation, progress)
+    scatter, size, count = model.scatter, np.abs(predicted), len(draws.ratio)
+    # Lawless and Fredette draw G* under the estimate and judge it under θ*. For a lognormal
+    # multiplier that mirrors each shift. A large shift is skewed by the asymptote, and a dose
+    # mismatch is no estimation error: mirroring either would put the long tail on the wrong side.
+    mirrored = model.calibration is None and shifts.largest_sd <= _PIVOT_LIMIT
+    direction = (-draws.ratio if mirrored else np.ones(count)).astype(np.float32)
+    multiplier, wander, error = (
+        (normals * draws.ratio).astype(np.float32)
+        for normals in (scatter.multiplier_sd * draws.multiplier, draws.wander, draws.error)
+    )
+    # Single precision halves the sorting; working in units of the error keeps it in range.
+    unit = scatter.error_sd or float(size.max()) or 1.0
+    typical = (size / unit).astype(np.float32)[:, None]
+    wander_sd = (np.sqrt(scatter.wander_covariance(size, size)) / unit).astype(np.float32)[:, None]
+    limits = np.empty((len(size), 2, 2))
+    for first in range(0, len(size), _DAYS_AT_ONCE):
+        days = slice(first, first + _DAYS_AT_ONCE)
+        paths = np.exp(np.minimum(shifts.on(days, count) * direction + multiplier, 30))
+        paths *= typical[days]
+        if scatter.wander_sd:
+            paths += wander_sd[days] * wander
+        limits[days, 1] = _limits(paths, level)
+        limits[days, 0] = _limits(paths + error * (scatter.error_sd > 0), level)
+    signed = np.sort(limits * unit * model.law.sign, axis=2).reshape(-1, 4)
+    columns = ["predicted", "lower", "upper", "path_lower", "path_upper"]
+    return pd.DataFrame(np.column_stack([predicted, signed]), columns=columns)

@@ -1,0 +1,149 @@
+"""Outdoor readings, each joined to the weather that its panel met."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Bools, Floats, Ints
+from engine.data import OutdoorData
+from engine.errors import InputError
+from engine.exposure import Exposure, PanelExposures, day_of_year
+from engine.model import Model
+from engine.outdoor.accumulate import Accumulation, Track, damage_paths
+from engine.selection import choose
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Readings that have weather, and those that lack it."""
+
+    table: pd.DataFrame
+    """`OutdoorData`'s columns, and ``history``: an index into `histories`."""
+    histories: tuple[Exposure, ...]
+    without_weather: pd.DataFrame
+    simulated: bool
+    warnings: tuple[str, ...]
+
+    @property
+    def measured(self) -> Floats:
+        """The damage read."""
+        return self.table["damage"].to_numpy(float)
+
+    @property
+    def group(self) -> Ints:
+        """Each reading's exposure group, numbered from 0."""
+        return pd.factorize(self.table["group"], sort=True)[0]
+
+    def subset(self, rows: Bools) -> "Panels":
+        """Some of the readings."""
+        return replace(self, table=self.table[rows].reset_index(drop=True))
+
+    @cached_property
+    def tracks(self) -> list[tuple[Track, Ints, Ints]]:
+        """For each history in use: its track, its readings' rows, and their places on it."""
+        found = []
+        history, days = self.table["history"].to_numpy(), self.table["days"].to_numpy(float)
+        for index in np.unique(history):
+            rows = np.flatnonzero(history == index)
+            distinct, places = np.unique(days[rows], return_inverse=True)
+            found.append((Track.of(self.histories[index], distinct), rows, places))
+        return found
+
+    def paths(self, model: Model, vectors: Floats, accumulation: Accumulation) -> Floats:
+        """The typical damage at every reading, for each row of ``vectors``."""
+        paths = np.empty((len(vectors), len(self.table)))
+        for track, rows, places in self.tracks:
+            paths[:, rows] = damage_paths(model, track, vectors, accumulation)[:, places]
+        return paths
+
+
+def _from_site(weather: Exposure, start: pd.Timestamp | None, days: float) -> Exposure | None:
+    """A site's weather from the day that a panel went out. A typical year repeats."""
+    offset = 0.0
+    if start is not None and weather.start is not None:
+        if weather.typical_year:
+            offset = (day_of_year(start) - day_of_year(weather.start)) % weather.days
+        else:
+            offset = (start - weather.start) / pd.Timedelta(days=1)
+    # A record that begins in the small hours has missed no light.
+    if not -0.25 <= offset < weather.days:
+        return None
+    offset, days = max(offset, 0.0), max(days, 1.0)
+    repeats = weather.typical_year and weather.days >= 365
+    return weather.window(offset, days if repeats else min(days, weather.days - offset))
+
+
+def _histories(
+    table: pd.DataFrame, weather: Exposure | PanelExposures
+) -> tuple[dict[str, int], list[Exposure]]:
+    """Each specimen's history. Specimens that met the same weather share one."""
+    places: dict[object, int] = {}
+    by_specimen: dict[str, int] = {}
+    histories: list[Exposure] = []
+    last_days = table.groupby("start", dropna=False)["days"].transform("max")
+    for specimen, start, days in table.assign(days=last_days).drop_duplicates("specimen")[
+        ["specimen", "start", "days"]
+    ].to_numpy():
+        key: object = None if pd.isna(start) else start
+        if isinstance(weather, PanelExposures):
+            history = weather.by_specimen.get(specimen)
+            if history:
+                arrays = (history.end_days, history.amounts, history.temperature_c, history.rh_pct)
+                key = b"".join(values.tobytes() for values in arrays)
+        elif key in places:
+            history = histories[places[key]]
+        else:
+            history = _from_site(weather, None if key is None else start, days)
+        if history:
+            by_specimen[specimen] = places.setdefault(key, len(histories))
+            histories += [history] * (places[key] == len(histories))
+    return by_specimen, histories
+
+
+def _lacking_note(lacking: pd.DataFrame) -> str:
+    firsts = lacking.groupby("specimen", sort=False)["days"].min()
+    listed = ", ".join(f"{name} (day {day:g})" for name, day in firsts.head(8).items())
+    return (
+        f"{len(lacking)} measurement{'s' * (len(lacking) > 1)} fall past the end of their weather "
+        f"or have none, so they have no prediction and are not scored: {listed}"
+        f"{', and more' * (len(firsts) > 8)}."
+    )
+
+
+def match_panels(
+    outdoor: OutdoorData,
+    weather: Exposure | PanelExposures,
+    response: str | None = None,
+    material: str | None = None,
+) -> Panels:
+    """Join readings to weather: a record for each specimen, or one site's from each start date."""
+    table = choose(choose(outdoor.table, "material", material), "response", response)
+    notes = [*outdoor.warnings, *weather.warnings]
+    if isinstance(weather, Exposure):
+        if weather.start is None or table["start"].isna().any():
+            notes.append("Panels without a start date are taken to go out as the weather begins.")
+        if weather.typical_year:
+            notes.append("The weather is a typical year, not the one that these panels met.")
+    by_specimen, histories = _histories(table, weather)
+    history = table["specimen"].map(by_specimen).fillna(-1).astype(int)
+    ends = np.array([*(found.days for found in histories), -1.0])
+    covered = table["days"] <= ends[history] * (1 + 1e-9)
+    if not covered.any():
+        raise InputError(
+            "No outdoor measurement has weather. Check that the specimen names, or the dates, "
+            "of the two files match."
+        )
+    if not covered.all():
+        notes.append(_lacking_note(table[~covered]))
+    # Panels that went out together met the same luck, whether or not the file says so.
+    group = table["group"].where(table["group"] != "", "exposure " + (history + 1).astype(str))
+    table = table.assign(history=history, group=group)
+    return Panels(
+        table[covered].reset_index(drop=True),
+        tuple(histories),
+        table[~covered].reset_index(drop=True),
+        outdoor.simulated,
+        tuple(notes),
+    )
