@@ -1,0 +1,28 @@
+"""From the bytes of a user's file to validated data. Bad input raises `InputError`."""
+
+from engine.options import Question, ReadOptions
+from engine.readers.ageing import read_destructive, read_paths, read_table
+from engine.readers.ageing_data import DestructiveData, PathData
+from engine.readers.bundled import BUNDLED_SITES, bundled_bytes, bundled_weather
+from engine.readers.lab import SideTable, read_lab
+from engine.readers.outdoor import read_outdoor
+from engine.readers.spectrum import read_spectrum
+from engine.readers.weather import read_weather
+
+__all__ = [
+    "BUNDLED_SITES",
+    "DestructiveData",
+    "PathData",
+    "Question",
+    "ReadOptions",
+    "SideTable",
+    "bundled_bytes",
+    "bundled_weather",
+    "read_destructive",
+    "read_lab",
+    "read_outdoor",
+    "read_paths",
+    "read_spectrum",
+    "read_table",
+    "read_weather",
+]

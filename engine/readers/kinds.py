@@ -1,0 +1,65 @@
+"""Which kind of data a file holds."""
+
+from engine.errors import InputError
+from engine.options import ReadOptions
+from engine.readers import fields
+from engine.readers.columns import Columns
+from engine.readers.readings import numeric_spare
+from engine.readers.weather import open_weather, split_files
+from engine.readers.weather_values import wavelength_headers
+
+KINDS = ("lab", "outdoor", "weather", "destructive", "paths", "spectrum", "table")
+
+
+def detect_kind(data: bytes, options: ReadOptions) -> str:
+    """One of `KINDS`, from the file's format and headers, and the fields that the user names."""
+    files = split_files(data)
+    plain = {"columns": {}, "units": {}, "constants": {}, "value_columns": []}
+    bare = ReadOptions.from_json(options.to_json() | plain)
+    columns, form = open_weather(files[0], bare)
+    if len(files) > 1 or form.name != "Table":
+        return "weather"
+    named = {*options.columns, *options.constants}
+    weather = {*columns.header, *columns.rivals, *named}
+    table = Columns(columns.sheet, (*fields.LAB, *fields.PATHS[1:2]), bare)
+    found = {*table.header, *table.rivals, *named}
+    air = weather & {"temperature", "temperature_max", "rh", "dew_point"}
+    sunlit = weather & {"ghi", "dni", "dhi", "uv", "uva", "wind"}
+    measured = "value" in found or "specimen" in found
+    if not measured and (sunlit or (air and wavelength_headers(columns.spare()))):
+        return "weather"
+    timed = found & {"time", "date"}
+    light = found & {"dose", "irradiance", "wavelength", "intensity", "lamp"}
+    spare = numeric_spare(table)
+    if "specimen" not in found and not timed and "dose" not in found:
+        return "spectrum" if "wavelength" in found or len(columns.sheet.headers) == 2 else "table"
+    if light and ("temperature" in found or (timed and "dose" in found and _has_both(table))):
+        return "lab"
+    if "specimen" in found:
+        return _repeated_kind(table, found)
+    if not measured and air and "time" not in found:
+        return "weather"
+    if "temperature" in found:
+        return "destructive"
+    axis = next((table.header[n] for n in ("time", "date", "dose") if n in table.header), None)
+    return "paths" if axis and spare and table.sheet.cells(axis).is_unique else "table"
+
+
+def _has_both(table: Columns) -> bool:
+    """Whether time and dose have a column each."""
+    return "dose" in table.header and bool({"time", "date"} & table.header.keys())
+
+
+def _repeated_kind(table: Columns, found: set[str]) -> str:
+    try:
+        once_each = table.text("specimen").is_unique and "specimen" in table.header
+    except InputError:
+        once_each = False
+    if "temperature" in found:
+        return "destructive" if once_each and "time" in found else "paths"
+    if not found & {"time", "date", "dose"}:
+        return "paths" if len(numeric_spare(table)) > 2 and once_each else "table"
+    header = table.header.get("time", "")
+    in_days = fields.split_header(header, "duration")[1] in ("days", "weeks", "months", "years")
+    outdoors = found & {"group", "start", "date"} or in_days
+    return "outdoor" if outdoors else "paths"

@@ -1,0 +1,76 @@
+"""How a panel is mounted, and how hot it gets."""
+
+from dataclasses import dataclass
+
+from engine.arrays import Floats
+from engine.errors import InputError
+
+SOLAR_ABSORPTANCE = {
+    "air": 0.0,
+    "white": 0.25,
+    "light": 0.4,
+    "mid": 0.6,
+    "dark": 0.8,
+    "black": 0.95,
+}
+"""Round values for paints. "air" is a specimen that stays at the temperature of the air."""
+
+COLOUR_LABELS = {
+    "air": "At air temperature",
+    "white": "White",
+    "light": "Light colour",
+    "mid": "Mid colour",
+    "dark": "Dark colour",
+    "black": "Black",
+}
+
+TILT_PRESETS_DEG = {
+    "Horizontal": 0.0,
+    "5° facing the equator": 5.0,
+    "45° facing the equator": 45.0,
+    "Vertical, facing the equator": 90.0,
+}
+
+_STILL_AIR_LOSS_W_M2_K = 25.0
+_WIND_LOSS_W_S_M3_K = 6.84
+_MODULE_ABSORPTANCE = 0.9
+_RACK_WIND_SHARE = 0.75
+"""Wind at 2 m over wind at the 10 m of a weather mast, by the logarithmic profile."""
+
+
+@dataclass(frozen=True)
+class Mounting:
+    """A panel on an open rack. Azimuth runs clockwise from north; None faces the equator."""
+
+    tilt_deg: float = 5.0
+    azimuth_deg: float | None = None
+    colour: str = "mid"
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.tilt_deg <= 90:
+            raise InputError(f"The tilt must be from 0° to 90°, not {self.tilt_deg:g}°.")
+        if self.azimuth_deg is not None and not 0 <= self.azimuth_deg <= 360:
+            raise InputError(f"The azimuth must be from 0° to 360°, not {self.azimuth_deg:g}°.")
+        if self.colour not in SOLAR_ABSORPTANCE:
+            raise InputError(f"The colour must be one of {', '.join(SOLAR_ABSORPTANCE)}.")
+
+    def facing_deg(self, latitude: float) -> float:
+        """The azimuth at a site: by default south, or north in the southern hemisphere."""
+        if self.azimuth_deg is not None:
+            return self.azimuth_deg
+        return 180.0 if latitude >= 0 else 0.0
+
+    def describe(self) -> str:
+        """The mounting in words."""
+        facing = "the equator" if self.azimuth_deg is None else f"{self.azimuth_deg:g}° from north"
+        return f"{self.tilt_deg:g}° tilt facing {facing}, {COLOUR_LABELS[self.colour].lower()}"
+
+
+def panel_heating_c(irradiance_w_m2: Floats, wind_m_s: Floats, colour: str) -> Floats:
+    """How far sunlight lifts a panel above the air.
+
+    Faiman's heat balance for open-rack solar modules with his coefficients, scaled from a
+    module's absorptance to the colour's.
+    """
+    loss_w_m2_k = _STILL_AIR_LOSS_W_M2_K + _WIND_LOSS_W_S_M3_K * _RACK_WIND_SHARE * wind_m_s
+    return SOLAR_ABSORPTANCE[colour] / _MODULE_ABSORPTANCE * irradiance_w_m2 / loss_w_m2_k

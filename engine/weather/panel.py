@@ -1,0 +1,98 @@
+"""What a mounted panel meets under a site's sunlight."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.constants import DAYS_PER_YEAR
+from engine.exposure import WAVELENGTHS_NM, Exposure
+from engine.weather.humidity import rh_at
+from engine.weather.light import Sky, Sunlight
+from engine.weather.mounting import Mounting, panel_heating_c
+from engine.weather.record import HOUR_S
+from engine.weather.sun import TOTAL_UV_NM, ZENITHS_DEG, band_share
+
+_GROUND_ALBEDO = 0.2
+_GROUND_ALBEDO_SHORTWAVE = 0.05
+"""Grass and soil reflect far less ultraviolet and blue than they do of all sunlight."""
+_LOWEST_SUN = float(np.cos(np.radians(ZENITHS_DEG[-1])))
+
+
+def expose(
+    light: Sunlight,
+    mounting: Mounting | None = None,
+    *,
+    warmer_c: float | Floats = 0.0,
+    wetter_pct: float | Floats = 0.0,
+) -> Exposure:
+    """The hourly dose, temperature and surface humidity of a panel.
+
+    ``warmer_c`` and ``wetter_pct`` (points of RH) change the air, before the panel is heated.
+    """
+    mounting = mounting or Mounting()
+    if light.sky is not None:
+        amounts, irradiance_w_m2 = _on_plane(light.sky, mounting, light.site.latitude or 0.0)
+        shapes = np.vstack([light.sky.clear.direct, light.sky.clear.diffuse])
+    else:
+        assert light.spectra_kj_m2 is not None
+        amounts, irradiance_w_m2 = light.spectra_kj_m2, light.ghi_w_m2
+        shapes = np.eye(len(WAVELENGTHS_NM))
+    air_c = light.air_c + warmer_c
+    if light.panel_c is None:
+        panel_c = air_c + panel_heating_c(irradiance_w_m2, light.wind_m_s, mounting.colour)
+    else:
+        panel_c = light.panel_c + warmer_c
+    return Exposure(
+        end_days=np.arange(1, len(air_c) + 1) / 24,
+        amounts=amounts,
+        shapes=shapes,
+        wavelength_nm=WAVELENGTHS_NM,
+        temperature_c=panel_c,
+        rh_pct=rh_at(panel_c, air_c, np.clip(light.air_rh_pct + wetter_pct, 0.0, 100.0)),
+        start=light.start if light.dated else None,
+        typical_year=light.typical_year,
+        name=light.site.name,
+        warnings=light.warnings,
+    )
+
+
+def _on_plane(sky: Sky, mounting: Mounting, latitude: float) -> tuple[Floats, Floats]:
+    """Broadband kJ/m² in each spectral shape on the panel, and its broadband W/m².
+
+    On the horizontal, the spectrum is the clear sky's scaled to the measured light. Cloud turns
+    direct light into diffuse without turning it blue, so the part with the direct spectrum that
+    does not arrive as beam comes from the whole sky, as the blue part does.
+    """
+    tilt, facing = np.radians([mounting.tilt_deg, mounting.facing_deg(latitude)])
+    normal = np.array([np.sin(tilt) * np.sin(facing), np.sin(tilt) * np.cos(facing), np.cos(tilt)])
+    up = sky.sun[:, 2]
+    # Near the horizon the ratio would blow up; what the floor takes from it goes to the sky.
+    aimed = np.minimum(up / _LOWEST_SUN, 1.0)
+    sky_view = (1 + np.cos(tilt)) / 2
+    beam_gain = np.maximum(sky.sun @ normal, 0.0) / np.maximum(up, _LOWEST_SUN) - aimed * sky_view
+    irradiance = sky.ghi_w_m2 * (sky_view + (1 - sky_view) * _GROUND_ALBEDO)
+    irradiance += sky.beam_w_m2 * beam_gain
+
+    scattered = sky_view + (1 - sky_view) * _GROUND_ALBEDO_SHORTWAVE
+    count, hours = len(ZENITHS_DEG), np.flatnonzero(sky.ghi_w_m2)
+    ghi, beam, gain = sky.ghi_w_m2[hours], sky.beam_w_m2[hours], beam_gain[hours]
+    amounts = np.zeros((len(up), 2 * count))
+    for step, weight in enumerate([1 - sky.upper_weight[hours], sky.upper_weight[hours]]):
+        shape = sky.lower_shape[hours] + step
+        direct = ghi * sky.clear.direct_share[shape]
+        to_kj = weight * sky.uv_scale[hours] * (HOUR_S / 1000)
+        amounts[hours, shape] = to_kj * (direct * scattered + np.minimum(beam, direct) * gain)
+        amounts[hours, count + shape] = to_kj * (ghi - direct) * scattered
+    return amounts, irradiance
+
+
+def uv_mj_m2(exposure: Exposure) -> Floats:
+    """Each step's total ultraviolet dose, 300–385 nm."""
+    return exposure.dose_kj_m2(band_share(*TOTAL_UV_NM)) / 1000
+
+
+def annual_uv_mj_m2(exposure: Exposure) -> float | None:
+    """Mean ultraviolet dose of the record's whole years. None where it has none."""
+    years = int((exposure.days + 1) // DAYS_PER_YEAR)
+    if years == 0:
+        return None
+    return float(uv_mj_m2(exposure)[exposure.end_days <= years * 365.25].sum() / years)
