@@ -105,7 +105,7 @@ def weather_from(
     values = _regular(rows.values, grid, notes)
     totals = _totals(values, len(seconds), grid.step_s)
     filled = _fill(values, grid, notes)
-    if not values.keys() & {"ghi", "uv", "spectra"}:
+    if not values.keys() & {"ghi", "uv", "spectra", "temperature"}:
         raise columns.ask_column("ghi")
     spectra = values.pop("spectra", None)
     index = as_timestamps(grid.start_s + np.arange(grid.slot.max() + 1) * float(grid.step_s))

@@ -63,6 +63,11 @@ class Sunlight:
 def require_complete(weather: Weather) -> None:
     """Ask for whatever the record lacks before it can drive a model."""
     site, table = weather.site, weather.table
+    if weather.spectra is None and "ghi" not in table and "uv" not in table:
+        raise Question(
+            "No column of this weather file was recognised as global irradiance, UV or a spectrum.",
+            "columns.ghi",
+        )
     lacking: dict[str, str] = {}
     if weather.spectra is None and site.latitude is None:
         lacking["latitude"] = "latitude"
