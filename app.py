@@ -13,7 +13,8 @@ import assets
 from engine.errors import InputError
 from pages.framework import session, shell
 from pages.framework.background import MANAGER
-from services import downloads, security
+from services import downloads, security, workers
+from services.config import config
 from services.page import UNEXPECTED
 
 log = logging.getLogger("sunfade")
@@ -41,6 +42,7 @@ def _build() -> Dash:
         title="Sunfade",
         update_title=None,
         assets_folder=str(Path(assets.__file__).parent),
+        assets_ignore=r"^report\.css$",
         suppress_callback_exceptions=True,
         background_callback_manager=MANAGER,
         on_error=_show_error,
@@ -67,17 +69,31 @@ def serve(host: str, port: int) -> None:
 
     security.check_exposure(host)
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    log.setLevel(logging.INFO if os.environ.get("SUNFADE_VERBOSE") else logging.WARNING)
+    log.setLevel(logging.INFO if config().verbose else logging.WARNING)
     try:
         listener = waitress.create_server(
             server, host=host, port=port, threads=_WEB_THREADS, connection_limit=400
         )
-    except (OSError, ValueError) as error:
+    except (OSError, OverflowError, ValueError) as error:
         raise InputError(f"Cannot listen on {host}, port {port}: {error}. Try --port.") from error
     port = getattr(listener, "effective_port", port)
     address = f"[{host}]" if ":" in host else host
     print(f"Sunfade is at http://{address}:{port}/ (Ctrl+C stops it)", flush=True)
     listener.run()
+
+
+def work(concurrency: int) -> None:
+    """Run background jobs from the Redis queue until interrupted."""
+    if not config().redis_url:
+        raise InputError(
+            "A worker needs SUNFADE_REDIS_URL. Without it, the server runs its own jobs."
+        )
+    # Celery's process pool needs fork, which only Linux offers safely.
+    pool = "solo" if concurrency == 1 else "prefork" if sys.platform == "linux" else "threads"
+    level = "INFO" if config().verbose else "WARNING"
+    options = [f"--pool={pool}", f"--concurrency={concurrency}", f"--loglevel={level}"]
+    alone = [f"--hostname=sunfade-{os.getpid()}@%h", "--without-mingle", "--without-gossip"]
+    workers.celery_app().worker_main(["worker", *options, *alone])
 
 
 if __name__ == "__main__":

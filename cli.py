@@ -5,6 +5,7 @@ import importlib
 import io
 import json
 import math
+import os
 import pkgutil
 import sys
 from collections.abc import Mapping, Sequence
@@ -13,7 +14,7 @@ from typing import Any
 import services.commands
 from engine import __version__
 from engine.errors import InputError
-from services.commands.common import Commands, Output, add_command
+from services.commands.common import Commands, Output, add_command, write_text
 
 
 def _serve(args: argparse.Namespace) -> None:
@@ -22,10 +23,37 @@ def _serve(args: argparse.Namespace) -> None:
     app.serve(args.host, args.port)
 
 
-def _register_serve(commands: Commands) -> None:
+def _work(args: argparse.Namespace) -> None:
+    import app
+
+    app.work(max(args.concurrency, 1))
+
+
+def _report(args: argparse.Namespace) -> Output:
+    from pages.framework.registry import all_pages
+    from services.commands.projects import find_project
+    from services.report import build_report
+
+    report = build_report(find_project(args.project), all_pages())
+    write_text(args.out, report.html)
+    data = {"out": args.out, "sections": report.sections, "warnings": report.warnings}
+    return Output(data, [f"Wrote {args.out}: {', '.join(report.sections)}."])
+
+
+def _register_dashboard(commands: Commands) -> None:
+    """The commands that need the pages, which `services` may not import."""
     parser = add_command(commands, "serve", "Serve the dashboard (the default).", _serve)
     parser.add_argument("--host", default="127.0.0.1", help="address to listen on")
     parser.add_argument("--port", type=int, default=8050, help="port to listen on")
+
+    parser = add_command(commands, "worker", "Run the dashboard's jobs from Redis.", _work)
+    parser.add_argument(
+        "--concurrency", type=int, default=os.cpu_count() or 1, help="jobs at a time"
+    )
+
+    parser = add_command(commands, "report", "Write a project's HTML report.", _report)
+    parser.add_argument("project", help="an exported file, or a name or id from `sunfade projects`")
+    parser.add_argument("--out", required=True, help="the HTML file to write")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -35,7 +63,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"sunfade {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    _register_serve(commands)
+    _register_dashboard(commands)
     for found in pkgutil.iter_modules(services.commands.__path__, "services.commands."):
         module = importlib.import_module(found.name)
         if hasattr(module, "register"):

@@ -24,6 +24,7 @@ class Config:
     allowed_hosts: tuple[str, ...]
     allow_anonymous: bool
     single_user: bool
+    verbose: bool
 
 
 def _text(name: str, default: str = "") -> str:
@@ -59,6 +60,7 @@ def config() -> Config:
         allowed_hosts=_list("ALLOWED_HOSTS"),
         allow_anonymous=_flag("ALLOW_ANONYMOUS"),
         single_user=_flag("SINGLE_USER"),
+        verbose=_flag("VERBOSE"),
     )
 
 

@@ -9,7 +9,7 @@ from dash import ClientsideFunction, Input, Output, State, callback, clientside_
 from components.routes import ROUTES
 from components.widgets import attributes
 from engine import __version__
-from pages.framework import frame, session, tour
+from pages.framework import frame, report, session, tour
 from pages.framework.registry import all_pages
 from services import store
 from services.security import current_owner
@@ -46,6 +46,7 @@ def _header() -> html.Header:
             switcher,
             html.Span(id="saved", className="muted"),
             tour.BUTTON,
+            report.BUTTON,
             html.Button(id="theme", className="button", **attributes(aria_label="Light or dark")),
         ],
         className="header",
@@ -78,6 +79,7 @@ def layout() -> Any:
                 tabIndex=-1,
             ),
             tour.CARD,
+            report.PANEL,
         ],
         theme=_THEME,
         defaultColorScheme="auto",

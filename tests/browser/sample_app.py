@@ -97,10 +97,23 @@ def needy(project, progress):
     raise NeedsInput("Nothing here yet.", "overview")
 
 
+def stalling(write):
+    """Makes one particular save hang after its statements and before its commit."""
+
+    def stall(db, owner, project, *rest, **named):
+        written = write(db, owner, project, *rest, **named)
+        if project.setting(NAME.key) == "stall while saving":
+            print("stalled", flush=True)
+            time.sleep(120)
+        return written
+
+    return stall
+
+
 def main():
     import cli
     from pages.framework import registry
-    from services import examples, tour
+    from services import examples, jobs, store, tour
     from services.project import Project
 
     fields = [SIDE, EXTRA, DOUBLE, SHADE, TAGS, NAME, CAP, DAY, HELD, PARTS, STEPS]
@@ -112,6 +125,8 @@ def main():
     examples.EXAMPLES = (examples.Example("sample", "Sample", "A square.", lambda: Project("")),)
     registry.all_pages = lambda: pages
     pages["projects"] = importlib.import_module("pages.projects").PAGE
+    store._write = stalling(store._write)
+    jobs.LOST_AFTER_SECONDS = 4
     return cli.main()
 
 
