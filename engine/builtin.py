@@ -13,10 +13,10 @@ from engine.errors import InputError
 from engine.lab.effects import Combined
 from engine.lab.experiment import prepare
 from engine.lab.fit import tested_ranges
-from engine.lab.likelihood import Problem
+from engine.lab.likelihood import Problem, information
 from engine.lab.options import FitOptions
 from engine.lab.parameters import jacobian, paper_scale
-from engine.lab.simulate import design_information, lay_out, paper_conditions, simulate_lab
+from engine.lab.simulate import expected_point, lay_out, paper_conditions, simulate_lab
 from engine.laws import Law
 from engine.model import Model, Scatter
 from engine.model_file import model_from_json
@@ -72,7 +72,8 @@ def _published_params() -> dict[str, float]:
 def _published_covariance(params: dict[str, float], layout: LabData) -> Floats:
     """The paper's standard errors, joined by the correlations that its design implies."""
     sds = (0.0, _SPECIMEN_VARIANCE**0.5, _ERROR_SD)
-    implied = np.linalg.inv(design_information(layout, _LAW, params, sds))
+    info = information(*expected_point(layout, _LAW, params, sds))
+    implied = np.linalg.inv(info[: len(params), : len(params)])
 
     def as_published(vector: Floats) -> Floats:
         values = paper_scale(_LAW, dict(zip(params, vector, strict=True)))

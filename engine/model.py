@@ -10,7 +10,6 @@ from engine.data import DoseKind, Spectrum
 from engine.lab.light import absorbed_share
 from engine.laws import Law
 
-
 CORRECTIONS = ("log_dose_factor", "log_steepness")
 """The parameters that outdoor calibration adds."""
 
@@ -103,6 +102,11 @@ class Model:
     def dose_factor(self) -> float:
         """What outdoor dose is multiplied by: 1 until the model is calibrated."""
         return float(np.exp(self.params.get("log_dose_factor", 0.0)))
+
+    @property
+    def steepness_factor(self) -> float:
+        """What σ is divided by outdoors: 1 unless calibration called for more."""
+        return float(np.exp(self.params.get("log_steepness", 0.0)))
 
     def absorbed(self, wavelength_nm: Floats) -> Floats:
         """The share of incident light that counts as dose."""

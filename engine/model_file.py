@@ -52,7 +52,8 @@ def _build(content: dict[str, Any]) -> Model:
         lab_scatter=_scatter(content["lab_scatter"]),
         response=str(content["response"]),
         dose_kind=content["dose_kind"],
-        absorbance=absorbance and Spectrum(**{k: np.array(v, float) for k, v in absorbance.items()}),
+        absorbance=absorbance
+        and Spectrum(**{k: np.array(v, float) for k, v in absorbance.items()}),
         tested={name: (float(low), float(high)) for name, (low, high) in content["tested"].items()},
         simulated=bool(content["simulated"]),
         calibration=_calibration(calibration) if calibration else None,

@@ -100,7 +100,7 @@ class LabFit:
 
     @property
     def parameters(self) -> pd.DataFrame:
-        """Estimates on the paper's scale: ``estimate``, ``se``, ``lower``, ``upper``, ``source``."""
+        """On the paper's scale: ``estimate``, ``se``, ``lower``, ``upper``, ``source``."""
         return self._table(engineering=False)
 
     @property

@@ -57,7 +57,10 @@ def _well_determined(problem: Problem, solution: Solution) -> bool:
     if solution.covariance is None:
         return False
     se = dict(zip(problem.vector_names, np.sqrt(np.diag(solution.covariance)), strict=True))
-    if "log_amplitude" not in problem.priors and se.get("log_amplitude", 0) > _LOOSEST_LOG_AMPLITUDE:
+    if (
+        "log_amplitude" not in problem.priors
+        and se.get("log_amplitude", 0) > _LOOSEST_LOG_AMPLITUDE
+    ):
         return False
     if "sigma0" not in se:
         return True
@@ -67,7 +70,8 @@ def _well_determined(problem: Problem, solution: Solution) -> bool:
 
 def fit_best_form(rates: Problem) -> tuple[Problem, Solution, tuple[str, ...]]:
     """Fit the form asked for or, failing that, the best simpler one, saying what was given up."""
-    paths, notes = [rates.law.path], []
+    paths = [rates.law.path]
+    notes: list[str] = []
     if rates.law.path == "logistic" and "log_amplitude" not in {**rates.held, **rates.priors}:
         paths.append("power")
     failed = []

@@ -40,7 +40,7 @@ class _Term:
 
 
 # The assumptions are wide on purpose, so that the bands show what the test did not measure.
-_TERMS = {
+TERMS = {
     "wavelength_slope": _Term(
         "wavelength", 0.7, (-0.03, 0.015), "a slope of −0.03 ± 0.015 per nm is assumed"
     ),
@@ -101,7 +101,9 @@ def _internal(known: Known, law: Law) -> tuple[str, float, float]:
             raise InputError(f"A {law.path} path has no asymptote to fix.")
         if value * law.sign <= 0:
             side = "above" if law.sign > 0 else "below"
-            raise InputError(f"The readings move {side} zero, so the asymptote must be {side} zero.")
+            raise InputError(
+                f"The readings move {side} zero, so the asymptote must be {side} zero."
+            )
         return "log_amplitude", float(np.log(abs(value))), sd / abs(value)
     if name == "sigma":
         if value <= 0 or law.path == "linear":
@@ -161,7 +163,7 @@ def combined_setup(experiment: Experiment, options: FitOptions) -> Setup:
     names, assumed, notes = ["level", *free_bands], [], []
     for name in terms:
         if name not in known:
-            term, column = _TERMS[name], covariates[name]
+            term, column = TERMS[name], covariates[name]
             if _leftover(column, earlier) >= term.resolution:
                 earlier.append(column)
             else:

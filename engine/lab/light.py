@@ -117,5 +117,7 @@ def make_band(
             "Check that their wavelengths are in nm and cover it."
         )
     if whole:
-        centre_nm = float(np.average(grid[grid <= UV_LIMIT_NM], weights=weight[grid <= UV_LIMIT_NM]))
+        centre_nm = float(
+            np.average(grid[grid <= UV_LIMIT_NM], weights=weight[grid <= UV_LIMIT_NM])
+        )
     return Band(label, centre_nm, grid, absorbed / unit, whole)

@@ -126,26 +126,37 @@ def evaluate(problem: Problem, vector: Floats) -> Point:
         at = problem.names.index(name)
         objective -= ((vector[at] - mean) / sd) ** 2 / 2
         gradient[at] -= (vector[at] - mean) / sd**2
-    return Point(vector, loglik, objective, np.array(gradient), scores, pull[:, 1], post, gram, chain)
+    return Point(
+        vector, loglik, objective, np.array(gradient), scores, pull[:, 1], post, gram, chain
+    )
 
 
-def information(problem: Problem, point: Point) -> Floats:
-    """The expected information of the model linearised about the specimens' multipliers.
+def specimen_information(problem: Problem, point: Point) -> tuple[Floats, Floats, Floats]:
+    """What each specimen tells, in the model linearised about its multiplier.
 
-    Each specimen tells of the path's shape through what its multiplier cannot absorb, and gives
-    one noisy look at the log amplitude, correlated within a group.
+    It tells of the path's shape through what the multiplier cannot absorb: ``chain' · across``.
+    It also gives one noisy look at the log amplitude: the look's gradient, and its weight.
     """
-    count, group = len(problem.names), problem.experiment.group
+    count = len(problem.names)
     error_variance = np.exp(2 * point.vector[count])
-    variance, group_variance = (*point.vector[count + 1 :], 0.0, 0.0)[:2]
     gram = point.gram * (point.posterior.u_squared / error_variance)[:, None, None]
     precision = gram[:, 0, 0] + 1e-300
     along = gram[:, 0] / precision[:, None]
-    across = gram - along[:, :, None] * gram[:, None, 0]
-    shape = point.chain.reshape(-1, count).T @ (across @ point.chain).reshape(-1, count)
+    across = (gram - along[:, :, None] * gram[:, None, 0]) @ point.chain
+    variance = point.vector[count + 1 : count + 2].sum()
+    return (
+        across,
+        np.einsum("sk,skp->sp", along, point.chain),
+        precision / (1 + variance * precision),
+    )
 
-    look = np.einsum("sk,skp->sp", along, point.chain)
-    weight = precision / (1 + variance * precision)
+
+def information(problem: Problem, point: Point) -> Floats:
+    """The expected information. Looks at the amplitude are correlated within a group."""
+    count, group = len(problem.names), problem.experiment.group
+    variance, group_variance = (*point.vector[count + 1 :], 0.0, 0.0)[:2]
+    across, look, weight = specimen_information(problem, point)
+    shape = point.chain.reshape(-1, count).T @ across.reshape(-1, count)
     total = np.bincount(group, weight)
     shared = group_variance / (1 + group_variance * total)
     sums = np.add.reduceat(weight[:, None] * look, np.flatnonzero(np.diff(group, prepend=-1)))

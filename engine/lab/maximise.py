@@ -37,7 +37,7 @@ def invert(info: Floats) -> Floats | None:
     scale = np.outer(diagonal**-0.5, diagonal**-0.5)
     if np.linalg.eigvalsh(info * scale)[0] < 1e-8:
         return None
-    return np.linalg.inv(info * scale) * scale
+    return np.asarray(np.linalg.inv(info * scale) * scale)
 
 
 def _floors(problem: Problem) -> Floats:

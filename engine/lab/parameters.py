@@ -93,7 +93,9 @@ def interval_table(
         covariance = covariance[: len(names), : len(names)]
 
         def values(vector: Floats) -> Floats:
-            return np.array(list(scale({**params, **dict(zip(names, vector, strict=True))}).values()))
+            return np.array(
+                list(scale({**params, **dict(zip(names, vector, strict=True))}).values())
+            )
 
         at = np.array([params[name] for name in names])
         slopes = jacobian(values, at, 1e-3 * np.sqrt(np.diag(covariance)))

@@ -101,7 +101,9 @@ def integrate(
     no_groups = np.zeros(group.max() + 1)
     if variance == 0:
         one, misfit = np.ones_like(best), precision * (1 - best) ** 2
-        return Posterior(-misfit.sum() / 2, one, one, misfit, 0 * one, no_groups, 0 * one, no_groups)
+        return Posterior(
+            -misfit.sum() / 2, one, one, misfit, 0 * one, no_groups, 0 * one, no_groups
+        )
     if group_variance == 0:
         log_sum, moments = _specimens(precision, best, np.zeros((1, len(best))), variance)
         u, u2, misfit, v2, v = moments[:, 0]

@@ -11,7 +11,7 @@ from engine.arrays import Floats
 from engine.data import LabData
 from engine.lab.effects import Combined
 from engine.lab.experiment import prepare
-from engine.lab.likelihood import Problem, evaluate, information
+from engine.lab.likelihood import Point, Problem, evaluate
 from engine.lab.options import FitOptions
 from engine.laws import Law
 
@@ -36,7 +36,11 @@ def lay_out(conditions: pd.DataFrame, days: Floats, specimens: int | list[int]) 
 
     ``conditions`` has the factors' columns and ``dose_per_day``. Each condition is one group.
     """
-    defaults = {"lamp": "", "wavelength_nm": np.nan, "half_width_nm": np.nan}
+    defaults: dict[str, str | float] = {
+        "lamp": "",
+        "wavelength_nm": np.nan,
+        "half_width_nm": np.nan,
+    }
     table = conditions.assign(**{k: v for k, v in defaults.items() if k not in conditions})
     table = table.reset_index(drop=True)
     table["group"] = [f"S{i + 1:02d}" for i in table.index]
@@ -71,19 +75,18 @@ def simulate_lab(
     return replace(layout, table=data.readings.assign(damage=damage), simulated=True)
 
 
-def design_information(
+def expected_point(
     layout: LabData,
     law: Law,
     params: Mapping[str, float],
     sds: tuple[float, float, float],
     options: FitOptions | None = None,
-) -> Floats:
-    """The information that a layout is expected to give on the parameters, in their order."""
+) -> tuple[Problem, Point]:
+    """The likelihood at the truth for a layout's expected readings, which gives its information."""
     options = replace(options or FitOptions(), random="group")
     exact = simulate_lab(layout, law, params, (0.0, 0.0, 0.0), 0, options)
     problem = _problem(exact, law, options, tuple(params))
     # A specimen's signal grows with its multiplier, whose square is on average exp(2·variance).
     error_sd = sds[2] * np.exp(-(sds[0] ** 2) - sds[1] ** 2)
     variances = np.maximum([sds[1] ** 2, sds[0] ** 2], 1e-8)
-    point = evaluate(problem, np.r_[list(params.values()), np.log(error_sd), variances])
-    return information(problem, point)[: len(params), : len(params)]
+    return problem, evaluate(problem, np.r_[list(params.values()), np.log(error_sd), variances])

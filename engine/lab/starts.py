@@ -57,4 +57,4 @@ def starting_vector(problem: Problem) -> Floats:
         best = data.by_specimen(mean * data.damage) / (data.by_specimen(mean**2) + 1e-300)
         mean = mean * np.clip(best, 0.5, 2.0)[data.specimen]
     error_sd = max(np.std(data.damage - mean), 1e-4 * furthest.max())
-    return np.r_[vector, np.log(error_sd), 0.04, 0.02][: len(problem.vector_names)]
+    return np.asarray(np.r_[vector, np.log(error_sd), 0.04, 0.02][: len(problem.vector_names)])

@@ -25,7 +25,9 @@ def _log_dose_at(law: Law, share: Floats, weights: Floats, steepness: Floats) ->
     log_dose = target / ((weights * steepness) @ ones)
     for _ in range(20):
         curves = law.curve(log_dose[:, None] * steepness)
-        mixed = np.clip((weights * curves) @ ones, 1e-30, 1 - 1e-13 if law.path == "logistic" else None)
+        mixed = np.clip(
+            (weights * curves) @ ones, 1e-30, 1 - 1e-13 if law.path == "logistic" else None
+        )
         slope = (weights * law.curve_slope(curves) * steepness) @ ones / law.curve_slope(mixed)
         step = (target - law.curve_inverse(mixed)) / np.maximum(slope, steepness @ ones / 50)
         log_dose = log_dose + step
@@ -36,7 +38,7 @@ def _log_dose_at(law: Law, share: Floats, weights: Floats, steepness: Floats) ->
 
 @dataclass(frozen=True)
 class DoseCurve:
-    """The path under a fixed mix of wavelengths, with a correction for the seasons' changing mix."""
+    """The path under a fixed mix of wavelengths, corrected for the seasons' changing mix."""
 
     model: Model
     mix: DoseMix
@@ -75,7 +77,7 @@ class DoseCurve:
         log_dose = np.log(dose + 1e-300) + log_scale
         log_dose -= np.interp(log_dose, self.log_doses, self.corrections)
         size = reach * np.sum(weights * self.model.law.curve(log_dose[:, None] * steepness), axis=1)
-        return self.model.law.sign * (size + self._drift(draws, size))
+        return np.asarray(self.model.law.sign * (size + self._drift(draws, size)))
 
 
 def dose_curve(

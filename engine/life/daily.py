@@ -38,7 +38,7 @@ class DailyDose:
         """The dose of each whole year of the record."""
         years = int((len(self.day) + 1) / 365.25)
         edges = np.minimum((np.arange(years + 1) * 365.25).round().astype(int), len(self.day))
-        return np.diff(np.r_[0.0, np.cumsum(self.dose)][edges])
+        return np.asarray(np.diff(np.r_[0.0, np.cumsum(self.dose)][edges]))
 
     def first_on(self, day: int) -> int:
         """The first day of the record that is on, or next after, a day of the year."""
@@ -57,7 +57,7 @@ def daily_dose(model: Model, exposure: Exposure) -> DailyDose:
     steepness, doses = node_doses(model, params, exposure, QUICK_NODES)
     doses = doses[0] * np.exp(model.law.log_rate(params, exposure.temperature_c, exposure.rh_pct))
     on_day = (exposure.begin_days + 1e-6).astype(int)
-    by_steepness = np.array([np.bincount(on_day, row, count)[:count] for row in doses])
+    by_steepness: Floats = np.array([np.bincount(on_day, row, count)[:count] for row in doses])
     if not by_steepness.sum() > 0:
         raise InputError("This weather has no light that the material responds to.")
     days = np.arange(count)
@@ -83,7 +83,9 @@ class DoseMix:
     def reweighted(self, model: Model, params: Params) -> tuple[Floats, Floats]:
         """Under each draw: the log of the dose over the estimate's, and each wavelength's share."""
         law, estimate = model.law, model.params
-        tilt = law.log_yield(params, self.wavelength_nm) - law.log_yield(estimate, self.wavelength_nm)
+        tilt = law.log_yield(params, self.wavelength_nm) - law.log_yield(
+            estimate, self.wavelength_nm
+        )
         shares = np.atleast_2d(self.wavelength_share * np.exp(tilt))
         light = shares @ np.ones(len(self.wavelength_nm))
         climate = (self.temperature_c, self.rh_pct)
@@ -115,7 +117,9 @@ def dose_mix(model: Model, exposure: Exposure) -> DoseMix:
     spectrum *= spectral_yield(model, model.named(model.estimate[None]), exposure)[0]
     lit = dose > 0
     dose, climate = dose[lit], (exposure.temperature_c[lit], exposure.rh_pct[lit])
-    row, column = (((v - v.min()) / (np.ptp(v) + 1e-6) * _CLIMATE_BINS).astype(int) for v in climate)
+    row, column = (
+        ((v - v.min()) / (np.ptp(v) + 1e-6) * _CLIMATE_BINS).astype(int) for v in climate
+    )
     cell = row * _CLIMATE_BINS + column
     share = np.bincount(cell, dose)
     used = share > 0

@@ -73,8 +73,11 @@ class FailureTimes:
             return np.nan
         found = []
         for batch in range(BATCHES):
-            days, never, weight = (v[batch::BATCHES] for v in (self.days, self.never, self.weight))
-            found.append(FailureTimes(days, never, np.inf, weight / weight.sum()).quantile(share))
+            own = slice(batch, None, BATCHES)
+            weight = self.weight[own] / self.weight[own].sum()
+            found.append(
+                FailureTimes(self.days[own], self.never[own], np.inf, weight).quantile(share)
+            )
         return float(np.std(found, ddof=1) / np.sqrt(BATCHES)) if max(found) < np.inf else np.nan
 
 

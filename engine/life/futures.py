@@ -17,7 +17,9 @@ def _crossing(totals: Floats, dose: Floats) -> Floats:
     """Where a rising series first reaches each dose, in fractional steps."""
     after = np.clip(np.searchsorted(totals, dose), 1, len(totals) - 1)
     before = totals[after - 1]
-    return np.asarray(after - 1 + np.clip((dose - before) / (totals[after] - before + 1e-300), 0, 1))
+    return np.asarray(
+        after - 1 + np.clip((dose - before) / (totals[after] - before + 1e-300), 0, 1)
+    )
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ class Seasonal:
         """The mean and standard deviation of the total dose: equation 6, for any span."""
         years, rest = divmod(days, DAYS_PER_YEAR)
         part = np.roll(np.clip(rest - np.arange(DAYS_PER_YEAR), 0, 1), start_day)
-        weight = self.deviation**2 / max(np.sum(self.deviation**2), 1e-300)
+        weight = self.deviation**2 / (np.sum(self.deviation**2) + 1e-300)
         variance = self.daily_variance * (years + part @ weight)
         variance += self.year_sd**2 * (years * self.annual_mean**2 + (part @ self.mean) ** 2)
         return float(years * self.annual_mean + part @ self.mean), float(np.sqrt(variance))
@@ -92,7 +92,7 @@ def _smooth(values: Floats, day: Ints, harmonics: int, positive: bool) -> Floats
     basis = np.hstack([np.cos(angle), np.sin(angle[:, 1:])])
     counts, sums = (np.bincount(day, w, DAYS_PER_YEAR) for w in (None, values))
     if not positive:
-        return basis @ np.linalg.solve((basis.T * counts) @ basis, basis.T @ sums)
+        return np.asarray(basis @ np.linalg.solve((basis.T * counts) @ basis, basis.T @ sums))
     level = values.mean()
     # A trace of dose keeps the polar night's logarithm finite.
     sums, fitted = sums / level + 1e-4 * counts, np.ones(DAYS_PER_YEAR)
@@ -109,7 +109,9 @@ def _smooth(values: Floats, day: Ints, harmonics: int, positive: bool) -> Floats
 def autocovariance(series: Floats, lags: int) -> Floats:
     """At lags 0 to ``lags``."""
     centred = series - series.mean()
-    return np.array([centred[k:] @ centred[: len(series) - k] for k in range(lags + 1)]) / len(series)
+    return np.asarray(
+        np.array([centred[k:] @ centred[: len(series) - k] for k in range(lags + 1)]) / len(series)
+    )
 
 
 def fit_autoregression(series: Floats, order: int | None = None) -> tuple[Floats, Floats]:
@@ -126,7 +128,9 @@ def fit_autoregression(series: Floats, order: int | None = None) -> tuple[Floats
     return fits[order], residuals - residuals.mean()
 
 
-def fit_seasonal(dose: Floats, day: Ints, published: bool = False, order: int | None = None) -> Seasonal:
+def fit_seasonal(
+    dose: Floats, day: Ints, published: bool = False, order: int | None = None
+) -> Seasonal:
     """Fit consecutive daily doses, given each one's day of the year.
 
     The paper smooths with two plain harmonics, which go negative in a northern winter. The default
@@ -138,4 +142,6 @@ def fit_seasonal(dose: Floats, day: Ints, published: bool = False, order: int | 
     deviation = _smooth(gaps, day, harmonics, not published)
     deviation = np.maximum(deviation, (0.1 if published else 1e-3) * gaps.mean())
     deviation *= np.sqrt(np.mean((gaps / deviation[day]) ** 2))
-    return Seasonal(mean, deviation, *fit_autoregression((dose - mean[day]) / deviation[day], order))
+    return Seasonal(
+        mean, deviation, *fit_autoregression((dose - mean[day]) / deviation[day], order)
+    )

@@ -137,7 +137,8 @@ def _with_year_effect(
     return seasonal.with_annual_cv(ASSUMED_YEAR_CV), [assumed]
 
 
-def _check_threshold(model: Model, threshold: float) -> list[str]:
+def check_threshold(model: Model, threshold: float) -> list[str]:
+    """Refuse a threshold on the wrong side of zero, and say where one is an extrapolation."""
     if not (np.isfinite(threshold) and threshold * model.law.sign > 0):
         moves, side = ("rises", "above") if model.law.sign > 0 else ("falls", "below")
         raise InputError(
@@ -173,7 +174,7 @@ def prepare_simulator(
     model: Model, exposure: Exposure, threshold: float, options: LifeOptions
 ) -> Simulator:
     """Reduce the weather to daily doses, and fit and simulate their time series."""
-    notes = _check_threshold(model, threshold)
+    notes = check_threshold(model, threshold)
     daily = daily_dose(model, exposure)
     seasonal = fit_seasonal(daily.dose, daily.day, options.method == "published", options.order)
     seasonal, year_notes = _with_year_effect(seasonal, daily, options)

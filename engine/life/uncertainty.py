@@ -29,7 +29,9 @@ def _population_quantiles(simulator: Simulator, worlds: Draws, shares: Floats) -
     return np.asarray(np.quantile(ordered, shares, axis=1, method="hazen"))
 
 
-def quantile_intervals(simulator: Simulator, shares: tuple[float, ...] = (0.1, 0.5)) -> pd.DataFrame:
+def quantile_intervals(
+    simulator: Simulator, shares: tuple[float, ...] = (0.1, 0.5)
+) -> pd.DataFrame:
     """95 % confidence intervals for the population's failure-time quantiles, by share.
 
     ``lower`` and ``upper`` are percentiles over parameter draws. ``delta_lower`` and

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from engine.constants import DAYS_PER_YEAR
+from engine.constants import DAYS_PER_YEAR, MONTH_STARTS
 from engine.draws import draw
 from engine.exposure import Exposure
 from engine.life.daily import daily_dose, dose_mix
@@ -45,7 +45,10 @@ def _variations(base: Scenario) -> dict[str, dict[str, Scenario]]:
         "UV": {f"{uv:+g} %": replace(base, light_factor=1 + uv / 100) for uv in (-15, 15)},
         "Tilt": {f"{tilt:g}°": mounted(tilt_deg=tilt) for tilt in (45.0, 90.0)},
         "Colour": {colour: mounted(colour=colour) for colour in ("white", "black")},
-        "Start": {"April": replace(base, start_day=90), "October": replace(base, start_day=273)},
+        "Start": {
+            "April": replace(base, start_day=MONTH_STARTS[3]),
+            "October": replace(base, start_day=MONTH_STARTS[9]),
+        },
     }
 
 

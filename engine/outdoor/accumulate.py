@@ -48,7 +48,9 @@ def steepness_nodes(steepness: Floats, count: int) -> tuple[Floats, Floats]:
     angles = np.pi * (np.arange(count) + 0.5) / count
     transform = 2 / count * np.cos(np.outer(angles, np.arange(count)))
     transform[:, 0] /= 2
-    polynomials = np.polynomial.chebyshev.chebvander((steepness - middle) / (half + _TINY), count - 1)
+    polynomials = np.polynomial.chebyshev.chebvander(
+        (steepness - middle) / (half + _TINY), count - 1
+    )
     return middle + half * np.cos(angles), transform @ polynomials.transpose(0, 2, 1)
 
 

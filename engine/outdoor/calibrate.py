@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
+from engine.lab.parameters import t_multiplier
 from engine.model import CORRECTIONS, Calibration, Model
 from engine.outdoor.accumulate import Accumulation
 from engine.outdoor.mismatch import Group, fit_scatter
@@ -34,7 +35,9 @@ def _fit(model: Model, panels: Panels, accumulation: Accumulation, count: int) -
     """Least squares for the first ``count`` corrections, which end the model's vector."""
 
     def at(values: Floats) -> Floats:
-        return np.r_[model.estimate[:-2], values, model.estimate[len(model.names) - 2 + count :]]
+        return np.asarray(
+            np.r_[model.estimate[:-2], values, model.estimate[len(model.names) - 2 + count :]]
+        )
 
     def misses(values: Floats) -> Floats:
         gaps = panels.paths(model, at(values)[None], accumulation)[0] - panels.measured
@@ -137,3 +140,10 @@ def calibrate(model: Model, panels: Panels, accumulation: Accumulation = "exposu
             simulated=panels.simulated,
         ),
     )
+
+
+def dose_factor_interval(model: Model) -> tuple[float, float]:
+    """95 % limits of a calibrated model's dose factor."""
+    at = model.names.index("log_dose_factor")
+    ratio = float(np.exp(t_multiplier(model.scatter.df) * np.sqrt(model.covariance[at, at])))
+    return model.dose_factor / ratio, model.dose_factor * ratio

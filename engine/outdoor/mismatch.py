@@ -1,7 +1,11 @@
-"""How outdoor panels stray from a calibrated model, by restricted maximum likelihood.
+"""How outdoor panels stray from a calibrated model.
 
 Within an exposure group the departures are the sum of: a multiplier for each specimen, one for
 the group, a shift in the group's dose, a drift that the group shares, and reading error.
+
+The restricted likelihood tells these apart, but it attends to neighbouring readings, and if the
+structure is only roughly right it can misjudge one reading's variance, which is what a band
+shows. So the likelihood of the readings taken one at a time is added to it.
 """
 
 from dataclasses import dataclass, replace
@@ -50,30 +54,50 @@ class Group:
         """Of the readings."""
         return np.asarray(np.sum(self.parts(scatter), axis=0))
 
+    def changes(self, scatter: Scatter) -> Floats:
+        """The covariance's derivatives in the log of each of `_PARTS`."""
+        parts, size = self.parts(scatter), np.abs(self.predicted)
+        longer = replace(scatter, wander_span=scatter.wander_span * np.exp(1e-5))
+        by_span = (longer.wander_covariance(size[:, None], size) - parts[-1]) / 2e-5
+        return 2 * np.array([*parts, by_span])
 
-def _restricted(groups: list[Group], scatter: Scatter) -> tuple[float, Floats, Floats]:
-    """Minus the restricted log-likelihood, with its gradient and information in the parts' logs."""
-    parts = [group.parts(scatter) for group in groups]
-    covariances = [np.sum(terms, axis=0) for terms in parts]
+
+def _restricted(groups: list[Group], changes: list[Floats]) -> tuple[float, Floats, Floats]:
+    """Minus the restricted log-likelihood, with its gradient and information."""
+    covariances = [change[:-1].sum(axis=0) / 2 for change in changes]
     inverses = [np.linalg.inv(covariance) for covariance in covariances]
     weighted = [inverse @ group.slopes for inverse, group in zip(inverses, groups, strict=True)]
     precision = np.sum([w.T @ g.slopes for w, g in zip(weighted, groups, strict=True)], axis=0)
     spread = np.linalg.pinv(precision)
     shift = spread @ np.sum([g.residual @ w for w, g in zip(weighted, groups, strict=True)], axis=0)
-    longer = replace(scatter, wander_span=scatter.wander_span * np.exp(1e-5))
     value = np.linalg.slogdet(precision)[1] / 2
     gradient, information = np.zeros(len(_PARTS)), np.zeros((len(_PARTS), len(_PARTS)))
     for i, group in enumerate(groups):
-        residual, size = group.residual - group.slopes @ shift, np.abs(group.predicted)
+        residual = group.residual - group.slopes @ shift
         pull = inverses[i] @ residual
         projection = inverses[i] - weighted[i] @ spread @ weighted[i].T
-        by_span = (longer.wander_covariance(size[:, None], size) - parts[i][-1]) / 2e-5
-        changes = 2 * np.array([*parts[i], by_span])
-        moved = changes @ pull
+        moved = changes[i] @ pull
         value += (np.linalg.slogdet(covariances[i])[1] + residual @ pull) / 2
-        gradient += (changes.reshape(len(_PARTS), -1) @ projection.ravel() - moved @ pull) / 2
+        gradient += (changes[i].reshape(len(_PARTS), -1) @ projection.ravel() - moved @ pull) / 2
         information += moved @ projection @ moved.T / 2
     return float(value), gradient, information
+
+
+def _one_at_a_time(groups: list[Group], changes: list[Floats]) -> tuple[float, Floats]:
+    """Minus the log-likelihood of the least-squares residuals as if independent, and its gradient.
+
+    Their variance is the readings', less what the calibration absorbed.
+    """
+    slopes = np.vstack([group.slopes for group in groups])
+    residual = np.concatenate([group.residual for group in groups])
+    hat = slopes @ np.linalg.pinv(slopes.T @ slopes)
+    carried = np.hstack([c @ g.slopes for c, g in zip(changes, groups, strict=True)])
+    by_part = np.hstack([np.diagonal(change, axis1=1, axis2=2) for change in changes])
+    by_part = by_part + np.sum(hat * (hat @ (slopes.T @ carried) - 2 * carried), axis=2)
+    variance = by_part[:-1].sum(axis=0) / 2
+    variance += 1e-9 * variance.max()
+    value = np.sum(np.log(variance) + residual**2 / variance) / 2
+    return float(value), by_part @ ((1 - residual**2 / variance) / variance) / 2
 
 
 def fit_scatter(groups: list[Group], lab: Scatter) -> Scatter:
@@ -89,16 +113,19 @@ def fit_scatter(groups: list[Group], lab: Scatter) -> Scatter:
         return Scatter(df=1.0, **dict(zip(_PARTS, np.exp(logs).tolist(), strict=True)))
 
     def cost(logs: Floats) -> tuple[float, Floats]:
-        value, gradient, _ = _restricted(groups, scatter_at(logs))
+        changes = [group.changes(scatter_at(logs)) for group in groups]
+        together, apart = _restricted(groups, changes), _one_at_a_time(groups, changes)
         off = (logs - guess) / _PRIOR_LOG_SD
-        return value + float(off @ off) / 2, gradient + off / _PRIOR_LOG_SD
+        value = together[0] + apart[0] + float(off @ off) / 2
+        return value, together[1] + apart[1] + off / _PRIOR_LOG_SD
 
     bounds = np.column_stack([guess - 5, guess + 5])
     logs = minimize(cost, guess, jac=True, bounds=bounds, options={"gtol": 0.01, "ftol": 1e-10}).x
     scatter = scatter_at(logs)
 
     # Satterthwaite's degrees of freedom, for the variance of an average reading.
-    information = _restricted(groups, scatter)[2] + np.eye(len(_PARTS)) / _PRIOR_LOG_SD**2
+    information = _restricted(groups, [group.changes(scatter) for group in groups])[2]
+    information += np.eye(len(_PARTS)) / _PRIOR_LOG_SD**2
     traces = np.sum([[np.trace(term) for term in g.parts(scatter)] for g in groups], axis=0)
     shares = np.append(2 * traces / traces.sum(), 0.0)
     return replace(scatter, df=max(3.0, float(2 / (shares @ np.linalg.solve(information, shares)))))

@@ -43,7 +43,7 @@ class Panels:
     @cached_property
     def tracks(self) -> list[tuple[Track, Ints, Ints]]:
         """For each history in use: its track, its readings' rows, and their places on it."""
-        found = []
+        found: list[tuple[Track, Ints, Ints]] = []
         history, days = self.table["history"].to_numpy(), self.table["days"].to_numpy(float)
         for index in np.unique(history):
             rows = np.flatnonzero(history == index)
@@ -83,9 +83,11 @@ def _histories(
     by_specimen: dict[str, int] = {}
     histories: list[Exposure] = []
     last_days = table.groupby("start", dropna=False)["days"].transform("max")
-    for specimen, start, days in table.assign(days=last_days).drop_duplicates("specimen")[
-        ["specimen", "start", "days"]
-    ].to_numpy():
+    for specimen, start, days in (
+        table.assign(days=last_days)
+        .drop_duplicates("specimen")[["specimen", "start", "days"]]
+        .to_numpy()
+    ):
         key: object = None if pd.isna(start) else start
         if isinstance(weather, PanelExposures):
             history = weather.by_specimen.get(specimen)

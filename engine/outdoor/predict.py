@@ -1,13 +1,13 @@
 """Predictions with bands, for measured panels or for a stretch of weather."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
 from engine.draws import draw
-from engine.exposure import Exposure
+from engine.exposure import Exposure, PanelExposures
 from engine.model import Model
 from engine.outdoor.accumulate import Accumulation, Track
 from engine.outdoor.bands import DRAWS, prediction_band
@@ -107,8 +107,24 @@ def predict_exposure(
         days = np.union1d(np.arange(stride, exposure.days, stride), [exposure.days])
     track = Track.of(exposure, np.asarray(days, float))
     band = prediction_band(model, track, draw(model, DRAWS, seed), accumulation, progress=progress)
-    points = pd.DataFrame({"specimen": exposure.name, "group": "", "days": days, "measured": np.nan})
+    points = pd.DataFrame(
+        {"specimen": exposure.name, "group": "", "days": days, "measured": np.nan}
+    )
     return Prediction(points.join(band), (*exposure.warnings, *_warnings(model, accumulation)))
+
+
+def predict_each(
+    model: Model, weather: Exposure | PanelExposures, accumulation: Accumulation, seed: int
+) -> Prediction:
+    """`predict_exposure` for a site's weather, or for each specimen's own record."""
+    if isinstance(weather, Exposure):
+        return predict_exposure(model, weather, None, accumulation, seed)
+    paths = [
+        predict_exposure(model, replace(own, name=name), None, accumulation, seed).points
+        for name, own in weather.by_specimen.items()
+    ]
+    notes = (*weather.warnings, *_warnings(model, accumulation))
+    return Prediction(pd.concat(paths, ignore_index=True), notes)
 
 
 def average_paths(points: pd.DataFrame) -> pd.DataFrame:

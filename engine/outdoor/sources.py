@@ -76,5 +76,7 @@ def damage_sources(model: Model, exposures: Sequence[Exposure]) -> Sources:
             values, share = steps[factor].to_numpy(), steps["damage"].to_numpy() / total
         rows[factor] = (low, high, share[values < low].sum(), share[values > high].sum())
     outside = pd.DataFrame(list(rows.values()), list(rows), ["low", "high", "below", "above"])
-    by_month = steps.groupby("month")["damage"].sum() if "month" in steps else pd.Series(dtype=float)
+    by_month = (
+        steps.groupby("month")["damage"].sum() if "month" in steps else pd.Series(dtype=float)
+    )
     return Sources(by_month / total, by_wavelength, outside)

@@ -40,7 +40,7 @@ class Update:
 
     def model_for(self, model: Model, specimen: str) -> Model:
         """The model of one specimen, given its early readings."""
-        own = self.specimens.loc[specimen]
+        own = self.specimens.to_dict("index")[specimen]
         return _scaled(model, float(own["multiplier"]), float(own["remaining"]))
 
 
@@ -72,7 +72,9 @@ def _trust(looks: Floats, later_error: Floats, group: Ints) -> Floats:
     weights = bread @ looks.T @ later_error
     scores = pd.DataFrame(looks * (later_error - looks @ weights)[:, None]).groupby(group).sum()
     count = len(scores)
-    variance = np.diag(bread @ scores.T.to_numpy() @ scores.to_numpy() @ bread) * count / (count - 2)
+    variance = (
+        np.diag(bread @ scores.T.to_numpy() @ scores.to_numpy() @ bread) * count / (count - 2)
+    )
     return np.asarray(np.clip(weights * (1 - variance / (weights**2 + 1e-30)).clip(0), 0, 1))
 
 
@@ -108,7 +110,8 @@ def update_from_early(
     variance += scatter.wander_covariance(size, size) + np.sum(doubt**2, axis=1) + 1e-300
 
     specimen_group = group[np.unique(specimen, return_index=True)[1]]
-    multiplier, remaining = np.ones(len(names)), np.ones(len(names))
+    multiplier: Floats = np.ones(len(names))
+    remaining = np.ones(len(names))
     if method == "published":
         used = early & (rank > _PUBLISHED_SKIP * (readings > _PUBLISHED_SKIP))
         multiplier = _published(predicted, measured, specimen, used)

@@ -1,6 +1,6 @@
 """Validation on outdoor panels, leaving out one exposure group at a time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd

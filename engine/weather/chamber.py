@@ -58,7 +58,9 @@ def cycle_exposure(cycle: Cycle) -> Exposure:
         "Every step of the cycle must last more than 0 hours.": (hours > 0).all(),
         "The cycle needs a step with light.": (irradiance >= 0).all() and irradiance.any(),
         "Humidity in the cycle must be 0 to 100 %.": ((rh_pct >= 0) & (rh_pct <= 100)).all(),
-        "Temperature in the cycle must be −60 to 150 °C.": (np.abs(temperature_c - 45) <= 105).all(),
+        "Temperature in the cycle must be −60 to 150 °C.": (
+            np.abs(temperature_c - 45) <= 105
+        ).all(),
         "The lamp has no light at 340 nm to set its irradiance by.": at_340 > 0,
     }
     for message, sound in checks.items():

@@ -1,0 +1,74 @@
+"""A service life with everything that says how far to trust it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.constants import DAYS_PER_YEAR, MONTH_STARTS
+from engine.exposure import Exposure
+from engine.life.simulate import Life, LifeOptions, Simulator, prepare_simulator, simulate_life
+from engine.life.uncertainty import quantile_intervals, spread_by_source
+from engine.model import Model
+from engine.outdoor.sources import Sources, damage_sources
+from engine.progress import Progress, silent
+
+_MOST_PATHS_FOR_DETAIL = 10_000
+_FOLLOWED_YEARS = 3
+"""How much of a long life is split by month, wavelength and lab range."""
+
+
+@dataclass(frozen=True)
+class LifeStudy:
+    """Failure times, the intervals and make-up of their spread, and the damage's sources."""
+
+    life: Life
+    simulator: Simulator
+    intervals: pd.DataFrame
+    spread: "pd.Series[float]"
+    sources: Sources
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """All that the reader must be told."""
+        return (*self.life.warnings, *self.sources.warnings)
+
+
+def study_life(
+    model: Model,
+    site: Exposure,
+    threshold: float,
+    options: LifeOptions,
+    progress: Progress = silent,
+) -> LifeStudy:
+    """Simulate the life, then question it."""
+    progress(0.0, "Simulating failure times")
+    life = simulate_life(model, site, threshold, options)
+    progress(0.4, "Finding confidence intervals")
+    detail = replace(options, paths=_MOST_PATHS_FOR_DETAIL)
+    simulator = prepare_simulator(model, site, threshold, detail)
+    intervals = quantile_intervals(simulator)
+    progress(0.8, "Tracing the damage")
+    days = np.clip(life.times.median_days, 1, _FOLLOWED_YEARS * DAYS_PER_YEAR)
+    if options.start_day is not None:
+        site = site.window(simulator.daily.first_on(options.start_day), float(days))
+    return LifeStudy(
+        life, simulator, intervals, spread_by_source(simulator), damage_sources(model, [site])
+    )
+
+
+def life_by_start_month(
+    model: Model,
+    site: Exposure,
+    threshold: float,
+    options: LifeOptions,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """B10 and median life for panels that go out on the first of each month."""
+    rows = []
+    for month, day in enumerate(MONTH_STARTS, start=1):
+        progress(month / len(MONTH_STARTS), "Trying each start month")
+        monthly = replace(options, start_day=day, paths=min(options.paths, _MOST_PATHS_FOR_DETAIL))
+        times = simulate_life(model, site, threshold, monthly).times
+        rows.append((month, times.b10_days, times.median_days))
+    return pd.DataFrame(rows, columns=["month", "b10_days", "median_days"])
