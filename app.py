@@ -15,18 +15,11 @@ from pages.framework import session, shell
 from pages.framework.background import MANAGER
 from services import downloads, security, workers
 from services.config import config
-from services.page import UNEXPECTED
 
 log = logging.getLogger("sunfade")
 
 _WEB_THREADS = 48
 """Each running job has one request waiting on it, so there are many more threads than cores."""
-
-
-def _show_error(error: Exception) -> None:
-    if not isinstance(error, InputError):
-        log.error("A callback failed.", exc_info=error)
-    session.notify(str(error) if isinstance(error, InputError) else UNEXPECTED, "error")
 
 
 def _download(token: str) -> flask.Response:
@@ -45,7 +38,7 @@ def _build() -> Dash:
         assets_ignore=r"^report\.css$",
         suppress_callback_exceptions=True,
         background_callback_manager=MANAGER,
-        on_error=_show_error,
+        on_error=session.show_error,
         add_log_handler=False,
         enable_mcp=False,
         shared_storage=None,

@@ -24,6 +24,7 @@
     if (settled) shownPlace = place(request);
     const waiting = request && shownPlace === place(request) ? "working" : "loading";
     root.dataset.result = settled ? answer : waiting;
+    root.toggleAttribute("data-leaving", place(frame) !== place(request));
     root.dataset.path = frame ? frame.path : "";
     root.dataset.requests = request ? request.number : 0;
   }

@@ -1,6 +1,7 @@
 """Runs Dash's background callbacks as Sunfade jobs, each visible only to its owner."""
 
 import json
+import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,14 +11,17 @@ from dash.background_callback.managers import BaseBackgroundCallbackManager
 from flask import request
 from plotly.io.json import to_json_plotly
 
+from engine.errors import InputError
 from engine.progress import Progress
 from services import jobs, workers
 from services.security import current_owner
 
+log = logging.getLogger("sunfade")
+
 POLL_MS = 10
 """The browser asks again at once, because each of its requests waits here for the result."""
 _WAIT_SECONDS = 0.3
-_STOPPED = "The calculation was stopped before it finished."
+_STOPPED = "The calculation was stopped, or could not start because the server's disk is full."
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,12 @@ class JobManager(BaseBackgroundCallbackManager):
     def call_job_fn(self, key: str, job_fn: str, args: Any, context: Any) -> str:
         # Dash's endId names one page load, so a tab has one job of each kind at a time.
         slot = f"{job_fn} {request.args.get('endId', key)}"
-        jobs.submit(key, current_owner(), slot, job_fn, args)
+        try:
+            jobs.submit(key, current_owner(), slot, job_fn, args)
+        except InputError:
+            # Dash would leave the page waiting. A job that is not in the ledger reads as stopped.
+            log.exception("A job could not be entered in the ledger.")
+            return key
         is_instant = self._instant.get(self._functions[job_fn])
         if is_instant and is_instant(*args):
             jobs.run(key, workers.TASKS.__getitem__, capped=False)

@@ -54,7 +54,9 @@ class Drawn:
             value = controls.shown_value(field, project)
             shape = fingerprint((controls.choices(field, project), value == []))[:16]
             children = controls.control(field, project)
-        except InputError:
+        except Exception as failure:
+            if not isinstance(failure, InputError):
+                session.show_error(failure)
             return cls([], "", "hidden", "", False)
         as_saved = value == project.setting(field.key)
         return cls(children, error, shape, fingerprint(value)[:16], as_saved)
@@ -134,8 +136,9 @@ def _save(batch: dict[str, Any], handle: Any) -> Any:
     edited = [edit["field"] for edit in batch["edits"] if "field" in edit]
     try:
         saved = session.update(handle, change, edited)
-    except InputError as error:
-        session.notify(str(error), "error")
+    except Exception as error:
+        # The browser holds back further edits until this one is answered.
+        session.show_error(error)
         return {"number": batch["number"], "refused": True}
     return {"number": batch["number"], "id": saved.id, "revision": saved.revision}
 

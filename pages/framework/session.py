@@ -6,6 +6,7 @@ handle here. An `InputError` raised in any callback appears as a message and cha
 
 import base64
 import functools
+import logging
 import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
@@ -19,8 +20,11 @@ from components.dash_blocks import DashRenderer
 from components.routes import ROUTES
 from engine.errors import InputError
 from services import downloads, store
+from services.page import UNEXPECTED
 from services.project import Handle, Project
 from services.security import current_owner
+
+log = logging.getLogger("sunfade")
 
 PROJECT = "project"
 MESSAGES = "messages"
@@ -100,6 +104,13 @@ def notify(text: str, severity: Severity = "info") -> None:
         "withBorder": True,
     }
     set_props(MESSAGES, {"sendNotifications": [message]})
+
+
+def show_error(error: Exception) -> None:
+    """Bad input is named. Of a bug, the user hears only that it happened."""
+    if not isinstance(error, InputError):
+        log.error("A callback failed.", exc_info=error)
+    notify(str(error) if isinstance(error, InputError) else UNEXPECTED, "error")
 
 
 def render(blocks: Sequence[Block], scope: str, owner: str = "") -> html.Div:

@@ -1,0 +1,60 @@
+"""Every page of the first example, as a new visitor meets it."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from components.routes import ROUTES
+
+
+def serious_findings(page):
+    found = Axe().run(page).response["violations"]
+    return [
+        f"{finding['id']}: {node['html'][:200]}"
+        for finding in found
+        if finding["impact"] in ("serious", "critical")
+        for node in finding["nodes"][:3]
+    ]
+
+
+def findings_in_both_themes(tab):
+    tab.page.add_style_tag(content="* { transition: none !important; }")
+    light = serious_findings(tab.page)
+    tab.page.locator("#theme").click()
+    expect(tab.page.locator("body")).to_have_css("background-color", "rgb(20, 24, 30)")
+    return light + serious_findings(tab.page)
+
+
+@pytest.mark.parametrize("route", ROUTES.values(), ids=ROUTES)
+def test_a_page_opens_by_its_address_fits_and_is_accessible(tab, route):
+    expect(tab.open(route.path).page.locator("h1")).to_have_text(route.title)
+    expect(tab.page.locator(".page-main .card").first).to_be_visible()
+    expect(tab.page.locator(".page .notice.error")).to_have_count(0)
+    assert findings_in_both_themes(tab) == []
+    for width in (820, 1920):
+        tab.page.set_viewport_size({"width": width, "height": 1080})
+        tab.page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_every_control_is_accessible_and_works_by_keyboard(new_tab, sample_server):
+    tab = new_tab(sample_server).open().click("Advanced").click("Long").click("More")
+    assert findings_in_both_themes(tab) == []
+    keys = tab.open().page.keyboard
+    keys.press("Tab")
+    keys.press("Enter")
+    for _ in range(3):
+        keys.press("Tab")
+        if tab.page.locator("input:focus").count():
+            break
+    keys.type("6")
+    keys.press("Enter")
+    assert tab.wait().headline() == "Area 36"
+    expect(tab.page.locator("html")).to_have_attribute("data-mantine-color-scheme", "dark")
+
+
+def test_an_unknown_address_leads_back(new_tab, sample_server):
+    tab = new_tab(sample_server).open("/nowhere")
+    expect(tab.page.locator("h1")).to_have_text("Page not found")
+    assert tab.click("Go to Overview").headline() == "Area 4"
+    tab.page.go_back()
+    expect(tab.page.locator("h1")).to_have_text("Page not found")
