@@ -1,0 +1,1 @@
+"""What the thermal and the degradation-path models share."""

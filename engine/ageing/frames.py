@@ -1,0 +1,24 @@
+"""The readers' tables under the column names that the ageing models take."""
+
+import pandas as pd
+
+from engine.readers.ageing_data import DestructiveData, PathData
+
+
+def oven_table(data: DestructiveData) -> pd.DataFrame:
+    """For `engine.thermal`: ``hours``, ``response`` and any ``temperature_c`` and ``stress``."""
+    return data.table.rename(columns={"second": "stress"})
+
+
+def sample_table(data: DestructiveData) -> pd.DataFrame:
+    """For the destructive-degradation grid: the same, with the hours called ``time``."""
+    return oven_table(data).rename(columns={"hours": "time"})
+
+
+def unit_table(data: PathData, accelerated: bool = True) -> pd.DataFrame:
+    """For the path models: ``unit``, ``time``, ``response`` and any accelerating variable."""
+    if not accelerated:
+        return data.table.drop(columns="stress", errors="ignore")
+    return data.table.rename(
+        columns={"stress": "temperature_c"} if data.stress_is_temperature else {}
+    )

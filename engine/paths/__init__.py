@@ -1,0 +1,1 @@
+"""Degradation paths: Wiener, general path and destructive-degradation models."""

@@ -1,0 +1,1 @@
+"""Destructive oven tests: parametric and semi-parametric paths, and the thermal index."""
