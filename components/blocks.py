@@ -46,7 +46,7 @@ class Chart:
     figure: go.Figure
     title: str
     help: str = ""
-    id: str = ""
+    id: str | dict[str, str] = ""
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Table:
     title: str
     columns: Sequence[Column] = ()
     help: str = ""
-    id: str = ""
+    id: str | dict[str, str] = ""
 
 
 @dataclass(frozen=True)

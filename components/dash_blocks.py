@@ -12,7 +12,7 @@ from components import blocks as b
 from components import tables
 from components.routes import ROUTES
 from components.theme import DEFAULT_HEIGHT_PX
-from components.widgets import attributes, edit_button, file_stem, help_mark
+from components.widgets import attributes, edit_button, file_stem, fold, help_mark
 
 _PLAIN_TABLE_ROWS = 25
 _GRID_ROWS = 3000
@@ -68,9 +68,7 @@ class DashRenderer:
             case b.Section(title, inner, explanation):
                 return html.Section([html.H2(title), _caption(explanation), self.stack(inner)])
             case b.Folded(title, inner):
-                item = [dmc.AccordionControl(title), dmc.AccordionPanel(self.stack(inner))]
-                fold = dmc.AccordionItem(item, value="open")
-                return dmc.Accordion([fold], className="fold", **self._remembered(title))
+                return fold(title, self.stack(inner), **self._remembered(title))
             case b.Columns(inner):
                 buttons = all(isinstance(one, b.Action | b.Link | b.Download) for one in inner)
                 cells = [self._block(one) for one in inner]

@@ -40,6 +40,15 @@ def edit_button(label: str, edit: Mapping[str, Any], name: str = "") -> Componen
     return html.Button(label, className="button", type="button", **marks)
 
 
+def fold(title: str, children: Any, **properties: Any) -> Component:
+    """A section that starts closed, unless ``value`` is "open"."""
+    item = [dmc.AccordionControl(title), dmc.AccordionPanel(children)]
+    folded: Component = dmc.Accordion(
+        [dmc.AccordionItem(item, value="open")], className="fold", **properties
+    )
+    return folded
+
+
 def file_stem(title: str) -> str:
     """A title as a file name that is safe on every system."""
     return re.sub(r"\W+", "-", title.lower()).strip("-")[:60] or "sunfade"

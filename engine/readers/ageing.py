@@ -34,7 +34,7 @@ def read_destructive(data: bytes, options: ReadOptions | None = None) -> Destruc
 def destructive_from(columns: Columns) -> DestructiveData:
     """`read_destructive` on columns already opened."""
     columns.require("time")
-    headers = _sample_columns(columns)
+    headers = columns.value_headers = _sample_columns(columns)
     days = days_column(columns, "hours", 20 * 365.0)
     if days is None:
         raise columns.ask_column("time", "The time in the oven must be a duration, not a date.")

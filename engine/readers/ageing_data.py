@@ -10,7 +10,8 @@ class DestructiveData:
     """Samples aged and then tested to destruction, one row a sample.
 
     ``table`` has ``row`` (in the user's file), ``hours`` and ``response``; ``temperature_c``
-    where the file gives one; and ``second`` where there is a second accelerating variable, which ``second_name`` names.
+    where the file gives one; and ``second`` where there is a second accelerating variable,
+    which ``second_name`` names.
     """
 
     table: pd.DataFrame

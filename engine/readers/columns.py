@@ -43,6 +43,9 @@ class Columns:
         self.rivals: dict[str, list[str]] = {}
         """Headers that fit a field equally well."""
         self.guessed: set[str] = set()
+        """The fields whose unit nothing states."""
+        self.value_headers: list[str] = []
+        """The columns that readings were taken from."""
         for name in (*options.columns, *options.units, *options.constants):
             if name not in self.fields and name != "spectra":
                 raise InputError(f"“{name}” is not a field. They are: {', '.join(self.fields)}.")

@@ -18,12 +18,15 @@ from engine.readers.units import compact
 Where = Callable[[int], str]
 DAY_S = 86400.0
 _SERIAL_OF_1970 = 25569
-_ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}
+ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}
 _MONTHS = (
     "jan|ene", "feb|fev", "mar|mrz|mrt", "apr|avr|abr", "ma[yi]|mei", "jun|juin", "jul|juil",
     "aug|aou|ago", "sep", "o[ck]t", "nov", "d[ei][cz]",
 )  # fmt: skip
-_CLOCK = r"(?P<hour>9+)(?:[:.h](?P<minute>99)(?:[:.](?P<second>99)(?:[.,]9+)?)?)? ?(?P<half>[ap]\.?m\.?)?"
+_CLOCK = (
+    r"(?P<hour>9+)(?:[:.h](?P<minute>99)(?:[:.](?P<second>99)(?:[.,]9+)?)?)?"
+    r" ?(?P<half>[ap]\.?m\.?)?"
+)
 _ZONE = r" ?(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<zone_h>99?):?(?P<zone_min>99)?)?"
 _TIME = rf"(?:(?:t|,? +|_|:)(?:(?P<hhmm>9999)(?P<ss>99)?|{_CLOCK}){_ZONE})?"
 _DATE_FORMS = [
@@ -229,7 +232,7 @@ def _ordered(
         f"{where(place)}: “{column.iloc[place]}” can be read in more than one way, and no date in "
         "the column settles it. In which order are its dates?",
         "date_order",
-        choices={name: _ORDERS[name] for name in fitting},
+        choices={name: ORDERS[name] for name in fitting},
     )
 
 

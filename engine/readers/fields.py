@@ -43,9 +43,9 @@ def split_header(header: str, quantity: str | None) -> tuple[str, str | None, st
     if len(words) > 1 and (len(words[0]) > 2 or words[0] == "%"):
         unit = find_unit(words[0], quantity) if words[0].lower() != "min" else None
         return compact("".join(words[1:]) if unit else name), unit, " ".join(brackets)
-    if stuck := re.fullmatch(r"(temp|t)(c|f|k)|(time)(h|d)", compact(name)):
-        if unit := find_unit(stuck[2] or stuck[4], quantity):
-            return stuck[1] or stuck[3], unit, ""
+    stuck = re.fullmatch(r"(temp|t)(c|f|k)|(time)(h|d)", compact(name))
+    if stuck and (unit := find_unit(stuck[2] or stuck[4], quantity)):
+        return stuck[1] or stuck[3], unit, ""
     return compact(name), None, " ".join(brackets)
 
 

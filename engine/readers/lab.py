@@ -70,7 +70,7 @@ def lab_from(
         start=np.nan,
     )
     if conditions is not None:
-        with _about("conditions"):
+        with about_side("conditions"):
             side = open_columns(conditions.data, fields.LAB_CONDITIONS, conditions.options)
             by_specimen = conditions_from(side)
         _join(table, by_specimen)
@@ -81,7 +81,7 @@ def lab_from(
     )
     dose_header = columns.header.get("dose", "")
     if dosage is not None:
-        with _about("dosage"):
+        with about_side("dosage"):
             log = open_columns(dosage.data, fields.LAB_DOSAGE, dosage.options)
             logged = dosage_from(log)
         table["dosage"] = _from_log(table, start_s, logged, notes)
@@ -107,7 +107,7 @@ def lab_from(
 
 
 @contextmanager
-def _about(side: str) -> Iterator[None]:
+def about_side(side: str) -> Iterator[None]:
     """Say that an error is a side table's."""
     try:
         yield
@@ -261,7 +261,7 @@ def _from_irradiance(table: pd.DataFrame, columns: Columns) -> "pd.Series[float]
 
 
 def dosage_from(log: Columns) -> pd.DataFrame:
-    """A log of cumulative ``dosage`` by ``days`` or ``seconds``, and by specimen or group if any."""
+    """Cumulative ``dosage`` by ``days`` or ``seconds``, indexed by specimen or group if any."""
     log.require("dose")
     table = pd.DataFrame({"row": log.sheet.rows, "dosage": _dose(log)})
     days = days_column(log, None, np.inf)

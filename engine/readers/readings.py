@@ -44,7 +44,7 @@ def gather(columns: Columns, *, several: bool = True) -> Readings:
     """Find the columns of readings and stack them. ``several`` allows several responses."""
     sheet = columns.sheet
     layout, headers = _find_layout(columns, several)
-    count = len(sheet.rows)
+    count, columns.value_headers = len(sheet.rows), headers
     source = np.tile(np.arange(count), len(headers))
     which = np.repeat(np.arange(len(headers)), count)
     values = np.concatenate([columns.raw(header) for header in headers])

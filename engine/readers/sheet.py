@@ -100,6 +100,15 @@ class Sheet:
             column = self._typed(place)
         return column if len(self._kept) == len(column) else column.iloc[self._kept]
 
+    def first_cells(self, header: str, count: int) -> list[str]:
+        """The top of a column as it was typed, without parsing the rest again."""
+        place, stream = self._places[header], io.BytesIO(self._body)
+        lines = [stream.readline() for _ in range(self._kept[:count][-1] + 1)]
+        rows = (
+            split(lines[n].decode("utf-8", "replace"), self._separator) for n in self._kept[:count]
+        )
+        return ["".join(row[place : place + 1])[:200] for row in rows]
+
     def holds(self, header: str) -> str:
         """What most of a column's cells are: "numbers", "moments", "text" or "nothing"."""
         column = self.cells(header)
@@ -108,8 +117,8 @@ class Sheet:
         if column.dtype.kind in "iuf":
             return "numbers"
         spaced = column.iloc[:: len(column) // 50 + 1].dropna()
-        cells = [cell for cell in (spaced if len(spaced) else column.dropna()[:50])]
-        cells = [cell for cell in cells if not is_missing(cell)]
+        sample = spaced if len(spaced) else column.dropna()[:50]
+        cells = [cell for cell in sample if not is_missing(cell)]
         for name, test in (("numbers", is_number), ("moments", is_moment)):
             if 2 * sum(map(test, cells)) > len(cells):
                 return name

@@ -346,7 +346,11 @@ def site_in_titles(titles: list[str]) -> Site:
     """Coordinates from title rows such as "Latitude: 33.4 S"."""
 
     def degrees(word: str, negative: str) -> float | None:
-        pattern = rf"\b{word}\b[^\d\n−-]{{0,25}}([-−]?\d+(?:\.\d+|,\d+(?!\.))?)(?![\d.]|\W+\d+['′])°? ?([NSEW]\b)?"
+        pattern = (
+            rf"\b{word}\b[^\d\n−-]{{0,25}}([-−]?\d+(?:\.\d+|,\d+(?!\.))?)"
+            # Degrees and minutes are not read, so that 33°24′ is never taken for 33°.
+            r"(?![\d.]|\W+\d+ ?['′])°? ?([NSEW]\b)?"
+        )
         found = re.search(pattern, "\n".join(titles), re.I)
         value = _number(found[1]) if found else None
         return -abs(value) if found and value and (found[2] or "").upper() == negative else value

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from dash import html, set_props
+from dash import ctx, html, set_props
 from dash.exceptions import PreventUpdate
 
 from components.blocks import Block, Severity
@@ -77,6 +77,13 @@ def _hand_over(project: Project, tab: str, edited: Sequence[str]) -> None:
 def go_to(page: str) -> None:
     """Show another page, by its key in `ROUTES`."""
     set_props("go-to", {"data": {"path": ROUTES[page].path, "once": secrets.token_hex(4)}})
+
+
+def pressed() -> Any:
+    """The id of the control just used. Controls also report in when they are drawn."""
+    if not ctx.triggered_id or not ctx.triggered[0]["value"]:
+        raise PreventUpdate
+    return ctx.triggered_id
 
 
 def uploaded(contents: str) -> bytes:
