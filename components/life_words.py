@@ -4,7 +4,7 @@ import calendar
 import datetime
 import math
 
-from components.formatting import duration, duration_interval
+from components.formatting import duration, duration_interval, percent
 from engine.constants import DAYS_PER_YEAR
 from engine.life.failures import FailureTimes
 
@@ -22,6 +22,11 @@ def describe_time(times: FailureTimes, share: float) -> str:
     if math.isfinite(days):
         return duration(days)
     return "never" if times.never_fails > 1 - share else beyond(times.horizon_days)
+
+
+def describe_risk(times: FailureTimes, days: float) -> str:
+    """The share failed by a time. No simulation can show that it is none or all."""
+    return percent(min(max(float(times.failed_by(days)), 1e-9), 1 - 1e-9), 1)
 
 
 def describe_interval(lower_days: float, upper_days: float, horizon_days: float) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.data import DoseKind, Spectrum
+from engine.errors import Caution
 from engine.lab.light import absorbed_share
 from engine.laws import Law
 
@@ -140,20 +141,36 @@ class Model:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What anyone who uses the model's numbers must be told."""
-        found = []
+        found: list[str] = []
         if self.simulated:
             found.append("This model was fitted to simulated lab data.")
         if self.calibration is None:
-            found.append(self.standing)
+            found.append(Caution(self.standing))
             if self.dose_kind == "absorbed" and self.absorbance is None:
                 found.append(
-                    "The model was fitted on absorbed dose, but weather gives incident light, so "
-                    "damage will be overstated and life understated, possibly several times over. "
-                    "Calibrate on outdoor panels, or give the material's absorbance spectrum."
+                    Caution(
+                        "The model was fitted on absorbed dose, but weather gives incident light, "
+                        "so "
+                        "damage will be overstated and life understated, possibly several times "
+                        "over. "
+                        "Calibrate on outdoor panels, or give the material's absorbance spectrum."
+                    )
                 )
         elif self.calibration.groups < 3:
             found.append(
-                "Fewer than three exposure groups cannot show how well the calibration carries "
-                "to other seasons and sites, so that part of the uncertainty is mostly assumed."
+                Caution(
+                    "Fewer than three exposure groups cannot show how well the calibration carries "
+                    "to other seasons and sites, so that part of the uncertainty is mostly assumed."
+                )
             )
         return (*found, *self.notes)
+
+    def warnings_with(self, accumulation: str) -> tuple[str, ...]:
+        """`warnings`, and one more if the model was calibrated under another accumulation."""
+        if self.calibration is None or self.calibration.accumulation == accumulation:
+            return self.warnings
+        mixed = Caution(
+            f"The model was calibrated with {self.calibration.accumulation} accumulation, and is "
+            f"used here with {accumulation}."
+        )
+        return (mixed, *self.warnings)

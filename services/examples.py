@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import resources
+from typing import Any
 
+from engine.readers import BUNDLED_SITES, bundled_bytes
+from services import example_data
 from services.project import Project, StoredFile
 
 
@@ -17,9 +19,47 @@ class Example:
     build: Callable[[], Project]
 
 
+def _project(lab: bytes, outdoor: bytes, settings: dict[str, Any]) -> Project:
+    files = (
+        StoredFile.of("lab", "simulated-lab.csv", lab),
+        StoredFile.of("outdoor", "simulated-outdoor.csv", outdoor),
+        *(StoredFile.of("weather", name, bundled_bytes(name)) for name in BUNDLED_SITES),
+    )
+    return Project("", files).with_settings({"lab.random": "group", **settings})
+
+
 def _epoxy() -> Project:
-    miami = (resources.files("pvlib") / "data" / "12839.tm2").read_bytes()
-    return Project("", (StoredFile.of("weather", "Miami", miami),))
+    settings = {
+        "lab.exclude": ["temperature_c=55,rh_pct=75"],
+        "lab.free_bands": ["353"],
+        "outdoor.weather": "Greensboro",
+        "life.threshold": -0.4,
+        "life.warranty_years": 0.2,
+    }
+    return _project(*example_data.epoxy_files(), settings)
 
 
-EXAMPLES = (Example("epoxy", "Epoxy in Miami", "Real Miami weather.", _epoxy),)
+def _topcoats() -> Project:
+    settings = {
+        "lab.material": "Topcoat B",
+        "lab.humidity": "linear",
+        "life.threshold": -30,
+        "life.horizon_years": 60,
+    }
+    return _project(*example_data.topcoat_files(), settings)
+
+
+EXAMPLES = (
+    Example(
+        "epoxy",
+        "Epoxy coating",
+        "NIST's fast-ageing model epoxy: a simulated experiment, in real weather.",
+        _epoxy,
+    ),
+    Example(
+        "topcoats",
+        "Two topcoats",
+        "Which can carry a ten-year warranty at three real sites? Simulated measurements.",
+        _topcoats,
+    ),
+)

@@ -5,9 +5,10 @@ import pandas as pd
 from scipy.special import ndtri
 
 from engine.arrays import Floats
+from engine.errors import Caution
 from engine.lab.fit import LabFit
 
-CORRELATED_RESIDUALS = (
+CORRELATED_RESIDUALS = Caution(
     "Neighbouring residuals of a specimen are correlated, so the usual standard errors are too "
     "small. The path's shape or a law may not fit."
 )

@@ -9,12 +9,13 @@ import pandas as pd
 
 from engine.arrays import Floats, Ints
 from engine.data import CONDITION_COLUMNS, LabData, Spectrum
-from engine.errors import InputError
+from engine.errors import Caution, InputError
 from engine.lab.light import Band, make_band
 from engine.lab.options import FitOptions
 from engine.selection import choose
 
 _EXCLUDABLE = (*CONDITION_COLUMNS, "specimen", "group")
+_MOST_SINGLE_RULES = 200
 _SAME = 1e-5
 """Levels this close, relatively, are one level: rules are written to six figures."""
 
@@ -83,7 +84,7 @@ def describe_rule(rule: str) -> str:
     return " / ".join(value.strip() + units.get(column.strip(), "") for column, _, value in terms)
 
 
-def condition_rule(condition: Mapping[Any, Any], columns: tuple[str, ...]) -> str:
+def _condition_rule(condition: Mapping[Any, Any], columns: tuple[str, ...]) -> str:
     """The rule that names a condition by some of its factors."""
     terms = []
     for column in columns:
@@ -96,6 +97,15 @@ def condition_rule(condition: Mapping[Any, Any], columns: tuple[str, ...]) -> st
     return ",".join(terms)
 
 
+def exclusion_rules(conditions: pd.DataFrame) -> list[list[str]]:
+    """Each condition's rule as a climate, as a light, as an intensity, and by itself."""
+    kinds = [("temperature_c", "rh_pct"), ("light",), ("intensity_pct",)]
+    if len(conditions) <= _MOST_SINGLE_RULES:
+        kinds.append(("light", "intensity_pct", "temperature_c", "rh_pct"))
+    rows = conditions.to_dict("records")
+    return [[_condition_rule(row, columns) for row in rows] for columns in kinds]
+
+
 def prepare(lab: LabData, options: FitOptions) -> Experiment:
     """Apply the choices and exclusions, and index what is left."""
     table = choose(choose(lab.table, "material", options.material), "response", options.response)
@@ -104,7 +114,9 @@ def prepare(lab: LabData, options: FitOptions) -> Experiment:
     for rule in options.exclude:
         found = matches(table, rule)
         if not found.any():
-            raise InputError(f"The exclusion {rule!r} matches no reading.")
+            if not matches(lab.table, rule).any():
+                raise InputError(f"The exclusion {rule!r} matches no reading.")
+            continue
         count = table.loc[found, "specimen"].nunique()
         notes.append(f"Excluded from the fit: {describe_rule(rule)} ({count} specimens).")
         dropped |= found
@@ -181,7 +193,9 @@ def _light_notes(
     unnamed = options.light.lamp is None and (conditions["lamp"] == "").any()
     at_nm = options.light.dose_at_nm
     basis = "total UV up to 400 nm" if at_nm is None else f"per nm at {at_nm:g} nm"
-    return [
-        f"{'The data names no lamp or wavelength, so a lamp is assumed. ' * bool(unnamed)}"
+    note = (
         f"The light is an approximate shape for {' and '.join(lamps)}, with dose read as {basis}."
-    ]
+    )
+    if unnamed:
+        return [Caution(f"The data names no lamp or wavelength, so a lamp is assumed. {note}")]
+    return [note]

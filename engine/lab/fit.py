@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.data import LabData
-from engine.errors import InputError
+from engine.errors import Caution, InputError
 from engine.lab.effects import band_term
 from engine.lab.experiment import Experiment, prepare
 from engine.lab.forms import fit_best_form
@@ -21,7 +21,7 @@ from engine.lab.options import FitOptions
 from engine.lab.parameters import engineering_scale, interval_table, paper_scale
 from engine.model import Model, Scatter
 
-NOT_CONVERGED = (
+NOT_CONVERGED = Caution(
     "The fit did not converge, so it has no standard errors and must not be used. Try a linear "
     "or power path, fix the asymptote, or check the data for paths that turn back."
 )
@@ -174,19 +174,25 @@ def tested_ranges(problem: Problem, params: dict[str, float]) -> dict[str, tuple
 def _supported_random(data: Experiment, options: FitOptions) -> tuple[FitOptions, list[str]]:
     """The random effects that the design can tell apart."""
     specimens, groups = len(data.group), data.group.max() + 1
-    notes = []
+    notes: list[str] = []
     if options.random == "group" and not 1 < groups < specimens:
         options = replace(options, random="specimen")
         notes.append(
-            "A group effect needs several groups, some with more than one specimen, so only the "
-            "specimen effect is fitted."
+            Caution(
+                "A group effect needs several groups, some with more than one specimen, so only "
+                "the "
+                "specimen effect is fitted."
+            )
         )
     if options.random != "none" and specimens < 3:
         options = replace(options, random="none")
     if options.random == "none":
         notes.append(
-            "This fit has no specimen effect (it needs three specimens or more), so its intervals "
-            "and any service life leave out the scatter between specimens and are too narrow."
+            Caution(
+                "This fit has no specimen effect (it needs three specimens or more), so its "
+                "intervals "
+                "and any service life leave out the scatter between specimens and are too narrow."
+            )
         )
     return options, notes
 
@@ -237,7 +243,7 @@ def fit_lab(lab: LabData, options: FitOptions | None = None) -> LabFit:
         # Without a specimen effect, ordinary scatter would pass for broken laws.
         if options.effects == "combined" and options.random != "none":
             law_check = check_laws(problem, solution.point)
-            notes += map(str, law_check.breaks)
+            notes += map(Caution, law_check.breaks)
     return LabFit(
         problem=problem,
         solution=solution,

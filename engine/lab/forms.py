@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.errors import Caution
 from engine.lab.effects import Categorical
 from engine.lab.likelihood import Problem
 from engine.lab.maximise import Solution, maximise
@@ -89,8 +90,10 @@ def fit_best_form(rates: Problem) -> tuple[Problem, Solution, tuple[str, ...]]:
             _, problem, solution, note = min(sound, key=lambda found: found[0])
             return problem, solution, tuple(filter(None, [*notes, note]))
         notes.append(
-            "The paths do not bend enough to show an asymptote, so a power path, which never "
-            "levels off, is fitted instead. If you know the asymptote, fix it."
+            Caution(
+                "The paths do not bend enough to show an asymptote, so a power path, which never "
+                "levels off, is fitted instead. If you know the asymptote, fix it."
+            )
         )
     problem, solution = failed[0]
     return problem, replace(solution, covariance=None), ()

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.constants import GAS_CONSTANT_J_MOL_K
-from engine.errors import InputError
+from engine.errors import Caution, InputError
 from engine.lab.effects import FACTORS, Categorical, Combined
 from engine.lab.experiment import Experiment
 from engine.lab.likelihood import Problem
@@ -173,8 +173,10 @@ def combined_setup(experiment: Experiment, options: FitOptions) -> Setup:
                 why = "it changes only together with other factors" if varied else "too few levels"
                 if term.assumed or "rh_slope" not in assumed:
                     notes.append(
-                        f"This test cannot show the effect of {term.subject} ({why}), so "
-                        f"{term.outcome}. Give a literature value if you have one."
+                        Caution(
+                            f"This test cannot show the effect of {term.subject} ({why}), so "
+                            f"{term.outcome}. Give a literature value if you have one."
+                        )
                     )
                 if term.assumed is None:
                     continue
@@ -211,8 +213,11 @@ def categorical_setup(experiment: Experiment, options: FitOptions) -> Setup:
                 indicators[f"{prefix}_{level:g}"] = 1.0 * (values == level)
             else:
                 notes.append(
-                    f"The effect of {column} = {level:g} cannot be told from the other factors'. "
-                    "It is left out, and the effects shown include it."
+                    Caution(
+                        f"The effect of {column} = {level:g} cannot be told from the other "
+                        f"factors'. "
+                        "It is left out, and the effects shown include it."
+                    )
                 )
     effects = Categorical(experiment.bands, band, indicators, baseline)
     problem = Problem(experiment, effects, law, options.random, tuple(indicators))

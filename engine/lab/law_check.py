@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from engine.arrays import Floats
-from engine.lab.experiment import condition_rule, describe_rule
+from engine.lab.experiment import describe_rule, exclusion_rules
 from engine.lab.likelihood import Point, Problem, information
 from engine.lab.maximise import ascend
 
@@ -20,8 +20,6 @@ _FALSE_ALARM_RISK = 0.01
 _LEAST_SHIFT = 0.2
 """In log rate. A smaller departure is not worth an engineer's attention, however certain."""
 _MOST_FLAGS = 4
-_MOST_SINGLE_CONDITIONS = 200
-_WHOLE_CONDITION = ("light", "intensity_pct", "temperature_c", "rh_pct")
 
 
 @dataclass(frozen=True)
@@ -56,13 +54,8 @@ class LawCheck:
 
 
 def _suspects(problem: Problem) -> dict[str, Floats]:
-    conditions = problem.experiment.conditions
-    kinds = [("temperature_c", "rh_pct"), ("light",), ("intensity_pct",)]
-    kinds += [_WHOLE_CONDITION] if len(conditions) <= _MOST_SINGLE_CONDITIONS else []
-    rows = conditions.to_dict("records")
     found: dict[bytes, tuple[str, Floats]] = {}
-    for columns in kinds:
-        rules = np.array([condition_rule(row, columns) for row in rows])
+    for rules in map(np.array, exclusion_rules(problem.experiment.conditions)):
         for rule in np.unique(rules):
             applies = 1.0 * (rules == rule)
             if not applies.all():

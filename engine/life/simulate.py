@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.constants import DAYS_PER_YEAR
 from engine.draws import Draws, draw
-from engine.errors import InputError
+from engine.errors import Caution, InputError
 from engine.exposure import Exposure
 from engine.life.curve import DoseCurve, dose_curve
 from engine.life.daily import DailyDose, daily_dose
@@ -104,9 +104,9 @@ class Simulator:
             damage[rows] = curve.damage(draws.take(rows), damage[rows])
         return damage
 
-    def failure_times(self, draws: Draws | None = None, dose_so_far: float = 0.0) -> FailureTimes:
+    def failure_times(self, dose_so_far: float = 0.0) -> FailureTimes:
         """When each path fails, counted from a start at which it already holds some dose."""
-        dose = self.dose_to_fail(draws or self.draws())
+        dose = self.dose_to_fail(self.draws())
         horizon_days = self.options.horizon_days
         days = self.future.days_to_reach(np.maximum(dose - dose_so_far, 0.0), horizon_days)
         return FailureTimes(days, np.isinf(dose), horizon_days, np.full(len(days), 1 / len(days)))
@@ -128,7 +128,9 @@ def _with_year_effect(
     short = "a single year" if len(totals) < 2 else f"only {len(totals)} years"
     note = f"The weather is {short}, which cannot show how much years differ"
     if options.method != "years":
-        return seasonal, [f"{note}, so the spread is understated."] * (len(totals) < LEAST_YEARS)
+        return seasonal, [Caution(f"{note}, so the spread is understated.")] * (
+            len(totals) < LEAST_YEARS
+        )
     if options.year_cv is not None:
         return seasonal.with_annual_cv(options.year_cv), []
     if len(totals) >= LEAST_YEARS:
@@ -145,16 +147,22 @@ def check_threshold(model: Model, threshold: float) -> list[str]:
             f"This response {moves} from zero, so the failure threshold must be a change {side} "
             f"zero, not {threshold:g}."
         )
-    notes = []
+    notes: list[str] = []
     amplitude = float(model.law.amplitude(model.params))
     if model.law.path == "logistic" and abs(threshold) >= abs(amplitude):
-        notes.append(f"The threshold lies beyond a typical specimen's asymptote, {amplitude:.3g}.")
+        notes.append(
+            Caution(f"The threshold lies beyond a typical specimen's asymptote, {amplitude:.3g}.")
+        )
     elif model.law.path != "logistic" and abs(threshold) > abs(amplitude):
-        notes.append(f"The threshold lies beyond the furthest lab reading, {amplitude:.3g}.")
+        notes.append(
+            Caution(f"The threshold lies beyond the furthest lab reading, {amplitude:.3g}.")
+        )
     if model.calibration and abs(threshold) > abs(model.calibration.deepest_damage):
         notes.append(
-            "The threshold lies beyond the furthest outdoor reading, "
-            f"{model.calibration.deepest_damage:.3g}, so the calibration is extrapolated."
+            Caution(
+                "The threshold lies beyond the furthest outdoor reading, "
+                f"{model.calibration.deepest_damage:.3g}, so the calibration is extrapolated."
+            )
         )
     return notes
 
@@ -189,7 +197,7 @@ def prepare_simulator(
         growth = options.dose_growth_per_year
         future = SimulatedYears.of(seasonal, start_days[0], growth, options.seed)
     curves = (dose_curve(model, exposure, daily, daily.first_on(d), threshold) for d in start_days)
-    warnings = (*notes, *model.warnings, *year_notes, *exposure.warnings)
+    warnings = (*notes, *model.warnings_with("exposure"), *year_notes, *exposure.warnings)
     return Simulator(
         model, threshold, options, daily, seasonal, future, tuple(curves), curve_of_path, warnings
     )
@@ -203,7 +211,7 @@ def simulate_life(
     simulator = prepare_simulator(model, exposure, threshold, options or LifeOptions())
     times, notes = simulator.failure_times(), simulator.warnings
     if times.censored >= 0.005:
-        censored = (
+        censored = Caution(
             f"{100 * times.censored:.1f} % of paths outlive the {simulator.options.years:g}-year "
             "horizon. They count as surviving it."
         )

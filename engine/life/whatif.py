@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.constants import DAYS_PER_YEAR, MONTH_STARTS
 from engine.draws import draw
+from engine.errors import Caution
 from engine.exposure import Exposure
 from engine.life.daily import daily_dose, dose_mix
 from engine.life.simulate import MOST_YEARS, Life, LifeOptions, simulate_life
@@ -104,6 +105,9 @@ def chamber_equivalence(model: Model, site: Exposure, cycle: Cycle, seed: int = 
     lower, upper = hours * np.exp(np.quantile(log_ratio, [0.025, 0.975]))
     notes = [
         "Spray and condensation are modelled only as humidity. Lamp shapes are approximate.",
-        *(f"In the chamber: {note}" for note in damage_sources(indoors, [chamber]).warnings),
+        *(
+            Caution(f"For the chamber. {note}")
+            for note in damage_sources(indoors, [chamber]).warnings
+        ),
     ]
     return Equivalence(float(hours), float(lower), float(upper), tuple(notes))

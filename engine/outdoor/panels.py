@@ -8,10 +8,10 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.data import OutdoorData
-from engine.errors import InputError
+from engine.errors import Caution, InputError
 from engine.exposure import Exposure, PanelExposures, day_of_year
 from engine.model import Model
-from engine.outdoor.accumulate import Accumulation, Track, damage_paths
+from engine.outdoor.accumulate import QUICK_NODES, Accumulation, Track, damage_paths
 from engine.selection import choose
 
 
@@ -36,6 +36,18 @@ class Panels:
         """Each reading's exposure group, numbered from 0."""
         return pd.factorize(self.table["group"], sort=True)[0]
 
+    @property
+    def exposures_met(self) -> list[Exposure]:
+        """Each history as far as its last reading."""
+        last_days = self.table.groupby("history")["days"].max()
+        return [self.histories[i].window(0, last_days[i]) for i in last_days.index[last_days > 0]]
+
+    def history_of(self, specimen: str) -> Exposure:
+        """The weather that one specimen met."""
+        return self.histories[
+            int(self.table["history"][self.table["specimen"] == specimen].iloc[0])
+        ]
+
     def subset(self, rows: Bools) -> "Panels":
         """Some of the readings."""
         return replace(self, table=self.table[rows].reset_index(drop=True))
@@ -55,7 +67,9 @@ class Panels:
         """The typical damage at every reading, for each row of ``vectors``."""
         paths = np.empty((len(vectors), len(self.table)))
         for track, rows, places in self.tracks:
-            paths[:, rows] = damage_paths(model, track, vectors, accumulation)[:, places]
+            paths[:, rows] = damage_paths(model, track, vectors, accumulation, QUICK_NODES)[
+                :, places
+            ]
         return paths
 
 
@@ -107,9 +121,9 @@ def _histories(
 def _lacking_note(lacking: pd.DataFrame) -> str:
     firsts = lacking.groupby("specimen", sort=False)["days"].min()
     listed = ", ".join(f"{name} (day {day:g})" for name, day in firsts.head(8).items())
-    return (
-        f"{len(lacking)} measurement{'s' * (len(lacking) > 1)} fall past the end of their weather "
-        f"or have none, so they have no prediction and are not scored: {listed}"
+    return Caution(
+        f"{len(lacking)} of the measurements fall past the end of their weather or have none. "
+        f"They have no prediction and are not scored: {listed}"
         f"{', and more' * (len(firsts) > 8)}."
     )
 
@@ -125,9 +139,13 @@ def match_panels(
     notes = [*outdoor.warnings, *weather.warnings]
     if isinstance(weather, Exposure):
         if weather.start is None or table["start"].isna().any():
-            notes.append("Panels without a start date are taken to go out as the weather begins.")
-        if weather.typical_year:
-            notes.append("The weather is a typical year, not the one that these panels met.")
+            notes.append(
+                Caution("Panels without a start date are taken to go out as the weather begins.")
+            )
+        if weather.typical_year and not outdoor.simulated:
+            notes.append(
+                Caution("The weather is a typical year, not the one that these panels met.")
+            )
     by_specimen, histories = _histories(table, weather)
     history = table["specimen"].map(by_specimen).fillna(-1).astype(int)
     ends = np.array([*(found.days for found in histories), -1.0])

@@ -42,16 +42,6 @@ def score(points: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def _warnings(model: Model, accumulation: Accumulation) -> tuple[str, ...]:
-    if model.calibration is None or model.calibration.accumulation == accumulation:
-        return model.warnings
-    return (
-        f"The model was calibrated with {model.calibration.accumulation} accumulation, and is "
-        f"used here with {accumulation}.",
-        *model.warnings,
-    )
-
-
 def as_points(table: pd.DataFrame) -> pd.DataFrame:
     """Outdoor readings under the names that predictions use."""
     return table[["specimen", "group", "days", "damage"]].rename(columns={"damage": "measured"})
@@ -89,7 +79,7 @@ def predict_panels(
 ) -> Prediction:
     """Predict every outdoor measurement, with its 95 % band."""
     points = band_at_readings(model, panels, accumulation, seed, progress)
-    notes = (*panels.warnings, *_warnings(model, accumulation))
+    notes = (*panels.warnings, *model.warnings_with(accumulation))
     return Prediction(with_unpredicted(points, panels), notes)
 
 
@@ -110,7 +100,7 @@ def predict_exposure(
     points = pd.DataFrame(
         {"specimen": exposure.name, "group": "", "days": days, "measured": np.nan}
     )
-    return Prediction(points.join(band), (*exposure.warnings, *_warnings(model, accumulation)))
+    return Prediction(points.join(band), (*exposure.warnings, *model.warnings_with(accumulation)))
 
 
 def predict_each(
@@ -123,7 +113,7 @@ def predict_each(
         predict_exposure(model, replace(own, name=name), None, accumulation, seed).points
         for name, own in weather.by_specimen.items()
     ]
-    notes = (*weather.warnings, *_warnings(model, accumulation))
+    notes = (*weather.warnings, *model.warnings_with(accumulation))
     return Prediction(pd.concat(paths, ignore_index=True), notes)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
+from engine.errors import Caution
 from engine.exposure import Exposure
 from engine.model import Model
 from engine.outdoor.accumulate import QUICK_NODES, spectral_yield, step_damage
@@ -39,7 +40,7 @@ class Sources:
             for factor, share in shares[shares >= _WORTH_A_WARNING].items()
         ]
         lead = "Extrapolation: much of the predicted damage comes from outside the lab's range of "
-        return (lead + ", ".join(large) + ".",) if large else ()
+        return (Caution(lead + ", ".join(large) + "."),) if large else ()
 
 
 def _shares(model: Model, exposure: Exposure) -> tuple[pd.DataFrame, Floats]:

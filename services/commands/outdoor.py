@@ -140,7 +140,7 @@ def _predict(args: argparse.Namespace) -> Output:
         lines = _path_lines(prediction)
     else:
         panels = _panels(model, args)
-        histories = list(panels.histories)
+        histories = panels.exposures_met
         prediction = plain = predict_panels(model, panels, args.accumulation, args.seed)
         lines = []
         if args.update_from is not None:

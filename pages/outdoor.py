@@ -1,0 +1,6 @@
+"""The Outdoor page."""
+
+from services.page import Page
+from services.views import outdoor
+
+PAGE = Page(outdoor.view, outdoor.FIELDS)

@@ -1,0 +1,1 @@
+"""A project's settings turned into cached calls on the lab, outdoor and life engines."""

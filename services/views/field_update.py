@@ -1,0 +1,158 @@
+"""Outdoor: a panel's path and remaining life, given its early readings."""
+
+from dataclasses import replace
+
+from components import life_figures, outdoor_figures
+from components.blocks import Block, Chart, Notice, Stat, Stats, Text
+from components.formatting import number, percent
+from components.life_words import describe_time
+from engine.errors import InputError
+from engine.life.failures import FailureTimes
+from engine.life.remaining import remaining_life
+from engine.model import Model
+from engine.outdoor.accumulate import Accumulation
+from engine.outdoor.predict import Prediction, score
+from engine.outdoor.update import Update, UpdateMethod, predict_updated, update_from_early
+from engine.progress import Progress
+from services import inputs
+from services.cache import cached
+from services.fields import Integer, Select
+from services.modelling import life, outdoor
+from services.modelling.outdoor import PanelSource, has_panels
+from services.project import Project
+from services.views import findings
+
+
+def specimens(project: Project) -> dict[str, str]:
+    """The options for choosing an outdoor panel."""
+    try:
+        return {name: name for name in inputs.outdoor_data(project).table["specimen"].unique()}
+    except InputError:
+        return {}
+
+
+READINGS = Integer(
+    "update.readings",
+    "Update from the first",
+    0,
+    unit="readings",
+    minimum=0,
+    maximum=10_000,
+    help="Use each panel's early readings to sharpen its own forecast. 0 is off.",
+    visible=has_panels,
+)
+
+
+def _updating(project: Project) -> bool:
+    return has_panels(project) and bool(project.setting(READINGS.key))
+
+
+SPECIMEN = Select("update.specimen", "Panel to forecast", options=specimens, visible=_updating)
+METHOD = Select(
+    "update.method",
+    "Update method",
+    options={"default": "As far as it proves itself", "published": "As published"},
+    help="The published update scales the whole path to the early readings, which can do harm.",
+    visible=_updating,
+    advanced=True,
+)
+FIELDS = (READINGS, SPECIMEN, METHOD)
+
+
+@cached
+def _updated(
+    model: Model,
+    source: PanelSource,
+    readings: int,
+    method: UpdateMethod,
+    accumulation: Accumulation,
+    seed: int,
+    progress: Progress,
+) -> tuple[Update, Prediction]:
+    panels = outdoor.panels_of(source)
+    update = update_from_early(model, panels, readings, method, accumulation)
+    return update, predict_updated(model, panels, update, accumulation, seed, progress)
+
+
+@cached
+def _remaining(
+    question: life.LifeQuestion, source: PanelSource, specimen: str, days: float
+) -> FailureTimes:
+    so_far = outdoor.panels_of(source).history_of(specimen)
+    return remaining_life(
+        question.model, so_far, days, question.exposure, question.threshold, question.options
+    )
+
+
+def _remaining_blocks(
+    project: Project, model: Model, source: PanelSource, update: Update, specimen: str
+) -> list[Block]:
+    days = float(update.specimens["until_days"][specimen])
+    try:
+        question = replace(life.life_question(project), model=update.model_for(model, specimen))
+        times = _remaining(question, source, specimen, days)
+    except InputError as error:
+        return [Notice(f"There is no remaining life yet. {error}", page="service_life")]
+    where = f"From day {days:g}, in {life.site_label(project)}"
+    tiles = [
+        Stat("Remaining life, B10", describe_time(times, 0.1), where),
+        Stat(
+            "Remaining life, median",
+            describe_time(times, 0.5),
+            f"To a change of {question.threshold:g}",
+        ),
+        Stat("Already failed", percent(float(times.failed_by(0.0))), "The chance that it has"),
+    ]
+    histogram = Chart(life_figures.failure_histogram(times), f"Remaining life of {specimen}")
+    return [Stats(tiles), *findings.cautions(life.threshold(project)[1]), histogram]
+
+
+def blocks(
+    project: Project,
+    model: Model,
+    source: PanelSource,
+    plain: Prediction,
+    accumulation: Accumulation,
+    progress: Progress,
+) -> list[Block]:
+    """What the update does for all panels, and for the chosen one."""
+    readings = READINGS.read(project)
+    if not readings:
+        return [
+            Text(f"Set “{READINGS.label} … readings” to forecast a panel from its early readings.")
+        ]
+    method: UpdateMethod = METHOD.read(project)  # type: ignore[assignment]
+    seed = outdoor.SEED.read(project)
+    update, updated = _updated(model, source, readings, method, accumulation, seed, progress)
+    specimen = SPECIMEN.read(project)
+    specimen = specimen if specimen in update.specimens.index else update.specimens.index[0]
+    later = updated.points["later"]
+    after, before = (score(found.points[later]) for found in (updated, plain))
+    tiles = [Stat(f"Multiplier of {specimen}", f"{update.specimens['multiplier'][specimen]:.2f}")]
+    if update.later.any():
+        tiles += [
+            Stat(
+                "MSE of later readings",
+                number(after["mse"], 2),
+                f"{number(before['mse'], 2)} without the update",
+            ),
+            Stat("Later readings in band", percent(after["coverage"]), "All panels"),
+        ]
+    own = plain.points["specimen"] == specimen
+    until_days = float(update.specimens["until_days"][specimen])
+    figure = outdoor_figures.updated_path(
+        plain.points[own], updated.points[own], until_days, model.response
+    )
+    return [
+        Text(
+            f"Each path is scaled by what its own and its group's early readings show: "
+            f"{update.how}."
+        ),
+        Stats(tiles),
+        Chart(
+            figure,
+            f"Updated path of {specimen}",
+            "Readings right of the dotted line were not used.",
+        ),
+        *_remaining_blocks(project, model, source, update, specimen),
+    ]
