@@ -197,11 +197,11 @@ def _spikes(y: Floats, offset: Floats, limit: float) -> Bools:
     beyond = (y[1:-1] - y[:-2]) * (y[1:-1] - y[2:]) > 0
     inner = beyond & (size[1:-1] > limit) & (size[1:-1] >= np.maximum(size[:-2], size[2:]))
     spikes = np.pad(inner, 1)
-    # A wild end reading also puts its neighbour off the line, but leaves the one after that on it.
-    for end, inward in ((0, 1), (len(y) - 1, -1)):
-        near, next_in = end + inward, end + 2 * inward
-        jump, before = abs(y[end] - y[near]), abs(y[near] - y[next_in])
-        if spikes[near] and size[next_in] < 0.25 * size[near] and jump > before:
+    # A wild end reading puts its neighbour off the line, but leaves the one after that on it.
+    # A steep first step along the path is the usual shape of weathering, and no fault.
+    backwards = (y[1] - y[0]) * (y[-2] - y[1]) < 0
+    for end, near, next_in, suspect in ((0, 1, 2, backwards), (-1, -2, -3, True)):
+        if suspect and size[near] > limit and size[next_in] < 0.3 * size[near]:
             spikes[near], spikes[end] = False, True
     return spikes
 

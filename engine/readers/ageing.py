@@ -135,6 +135,8 @@ def _own_times(columns: Columns, readings: Readings) -> tuple[np.ndarray, str, s
     if readings.layout == "times":
         times, unit = header_times(columns, readings)
         return times, "time", unit or ""
+    if "time" not in columns and "date" not in columns and "dose" in columns:
+        columns.header["time"] = columns.header.pop("dose")
     header = columns.header.get("time")
     if header is None or columns.sheet.holds(header) == "moments":
         return elapsed(columns, readings, "days")[0], "time", "days"

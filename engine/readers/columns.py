@@ -52,10 +52,12 @@ class Columns:
         given = {
             name: self.find(header, name) for name, header in options.columns.items() if header
         }
+        spelled = {compact(header): header for header in sheet.headers} if known else {}
         self.header = {
             name: header
-            for name, header in (known or {}).items()
-            if header in sheet.headers and header not in (*given.values(), *sheet.empty)
+            for name, usual in (known or {}).items()
+            if (header := spelled.get(compact(usual)))
+            and header not in (*given.values(), *sheet.empty)
             if name not in options.columns and name not in options.constants
         } | given
         if known is None:
@@ -110,6 +112,8 @@ class Columns:
     def _can_hold(self, field: Field, header: str) -> bool:
         if field.name in _NEEDS_TEXT:
             return self.sheet.holds(header) == "text"
+        if field.name == "value":
+            return self.is_numeric(header)
         if compact(header) == "t":
             return (header == "t") == (field.name == "time") or "(" in header or "[" in header
         return field.name != "wavelength" or compact(header) != "filter" or self.is_numeric(header)
@@ -240,7 +244,22 @@ class Columns:
             numbers = self.sheet.numbers(header)
             if not (numbers > 1e7).any():
                 return moments_from_numbers(numbers, where)
-        return parse_moments(cells, self.options.date_order or _order_in(header), where)
+        try:
+            return parse_moments(cells, self.options.date_order or _order_in(header), where)
+        except Question as question:
+            orders = [order for order in question.choices if self._all_dates_fit(order)]
+            if len(orders) != 1:
+                raise
+            return parse_moments(cells, orders[0], where)
+
+    def _all_dates_fit(self, order: str) -> bool:
+        """Whether an order of day and month suits both the start dates and the readings' dates."""
+        try:
+            for name in self.header.keys() & {"date", "start"}:
+                parse_moments(self.sheet.cells(self.header[name]), order, str)
+        except InputError:
+            return False
+        return True
 
     def clock(self, header: str) -> Moments:
         """A column of times of day."""

@@ -62,7 +62,7 @@ def _recognise(response: str, part: pd.DataFrame, axis: str, first: "pd.Series[b
         not at_zero or abs(start.mean()) <= max(start.std(), 0.02 * reach) or level == 0
     ):
         return "change"
-    says_change = re.search("damage|change|delta|δ|loss|degrad|increase|drop|shift", name)
+    says_change = re.search("damage|change|delta|δ|(?<!g)loss|degrad|increase|drop|shift", name)
     if at_zero and not says_change:
         return "raw"
     falling = part["value"].abs().groupby(part["specimen"]).last().median() < 0.8 * level

@@ -1,10 +1,14 @@
 """The fields of each kind of file, and the headers that name them."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from engine.readers.units import compact, find_unit
+from engine.readers.units import QUANTITIES, compact, find_unit
+
+TIME_HEADER = re.compile(r"([^\W\d]*)[\s_=]*(\d+(?:[.,]\d+)?)[\s_]*([^\W\d]*)")
+"""A header that is itself a time, such as "240 h" or "Day 7"."""
 
 
 @dataclass(frozen=True)
@@ -12,7 +16,7 @@ class Field:
     """Something that a column can hold.
 
     ``names`` are patterns for a whole header without its unit, best first. ``hint`` is a pattern
-    for a part of one, tried only where no name fits.
+    for a part of one, tried only where no name fits. With ``by_unit``, so is the header's unit.
     """
 
     name: str
@@ -20,12 +24,15 @@ class Field:
     names: tuple[str, ...]
     quantity: str | None = None
     hint: str | None = None
+    by_unit: bool = False
 
 
 @lru_cache(maxsize=4096)
 def split_header(header: str, quantity: str | None) -> tuple[str, str | None, str]:
     """A header's compact name, the unit that it states, and any bracket that is not a unit."""
-    header = re.sub(r" \(column \d+\)$", "", header)
+    header = re.sub(
+        r" \(column \d+\)$", "", unicodedata.normalize("NFKC", header.replace("º", "°"))
+    )
     brackets = re.findall(r"[(\[{]([^)\]}]*)[)\]}]", header)
     name = re.sub(r"[(\[{][^)\]}]*[)\]}]", " ", header)
     if quantity is None:
@@ -35,7 +42,8 @@ def split_header(header: str, quantity: str | None) -> tuple[str, str | None, st
             if unit := find_unit(part, quantity):
                 return compact(name), unit, ""
     words = re.findall(r"[^\W_]+|%", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name))
-    for start in range(max(len(words) - 5, 0), len(words)):
+    # Specimens are often named A, B, C, D, so one letter alone is no unit.
+    for start in range(max(len(words) - 5, 0), len(words) * (len(name.strip()) > 1)):
         if unit := find_unit(" ".join(words[start:]), quantity):
             rest = words[:start]
             return compact("".join(rest[:-1] if rest[-1:] == ["in"] else rest)), unit, ""
@@ -51,13 +59,23 @@ def split_header(header: str, quantity: str | None) -> tuple[str, str | None, st
 
 def rank(field: Field, header: str) -> int | None:
     """How well a header names a field: 0 is best, and None is not at all."""
-    name, unit, _ = split_header(header, field.quantity)
+    name, unit, bracket = split_header(header, field.quantity)
+    if (
+        field.name in ("time", "intensity")
+        and "/" in bracket
+        and any(find_unit(bracket, other) for other in QUANTITIES)
+    ):
+        return None
+    if field.name == "time" and TIME_HEADER.fullmatch(header):
+        return None
     # A header that is only a unit, such as "days", is matched as "<days>".
     forms = (name or f"<{unit}>", compact(header), split_header(header, None)[0])
     for place, pattern in enumerate(field.names):
         if any(re.fullmatch(pattern, form) for form in forms):
             return place
-    return len(field.names) if field.hint and re.search(field.hint, compact(header)) else None
+    hinted = field.hint and re.search(field.hint, compact(header))
+    united = field.by_unit and unit and re.search(r"[(\[].*(/|m-2|°|\bh\b)", header)
+    return len(field.names) if hinted or united else None
 
 
 _ID = "(id|no|nr|num|number|name|code|label)?"
@@ -66,7 +84,7 @@ SPECIMEN = Field(
     "Specimen",
     (f"spec(imen)?{_ID}", f"(panel|coupon|sample|probe|echantillon|muestra){_ID}",
      f"(unit|device|item|part|subject|resistor){_ID}", "id|serial(no|number)?|name"),
-    hint="specimen(?!temp)",
+    hint="specimen(?!temp|.$|.*\\d$)",
 )  # fmt: skip
 GROUP = Field("group", "Group", (f"(exposure)?(group|grp|gruppe){_ID}", f"(batch|run){_ID}"))
 MATERIAL = Field("material", "Material", (f"(material|coating|formulation|product|paint){_ID}",))
@@ -79,6 +97,7 @@ TIME = Field(
      "(of)?(exposure|exposed|elapsed|aged|ontest)"),
     "duration",
     hint="(?<!date)time(?!stamp)|days|hours|weeks",
+    by_unit=True,
 )  # fmt: skip
 DATE = Field(
     "date",
@@ -104,6 +123,7 @@ TEMPERATURE = Field(
      "(chamber|oven|test|age?ing|air|blackpanel)temp(erature)?|bpt|bst", "t"),
     "temperature",
     hint="temp",
+    by_unit=True,
 )  # fmt: skip
 RH = Field(
     "rh",
@@ -121,6 +141,7 @@ DOSE = Field(
      "<.*(J|Wh|Lang).*>|uv|tuv"),
     "dose",
     hint="dos(e|age)|radiantexp",
+    by_unit=True,
 )  # fmt: skip
 WAVELENGTH = Field(
     "wavelength",
@@ -142,7 +163,7 @@ CONDITIONS = (
         "share",
         hint="intensi",
     ),
-    Field("irradiance", "Irradiance", ("(uv)?irr(ad(iance)?)?",), "irradiance", hint="irradiance"),
+    Field("irradiance", "Irradiance", ("(uv)?irr(ad(iance)?)?",), "irradiance", "irradiance", True),
     TEMPERATURE,
     RH,
 )
@@ -153,9 +174,10 @@ OUTDOOR = (SPECIMEN, GROUP, MATERIAL, RESPONSE, TIME, DATE, START, VALUE)
 DESTRUCTIVE = (TEMPERATURE, TIME, Field("second", "Second accelerating variable", RH.names), VALUE)
 PATHS = (
     replace(SPECIMEN, label="Unit"),
-    replace(TIME, names=(*TIME.names, "k?cycles?|dos(e|age)|distance|km|miles")),
+    replace(TIME, names=(*TIME.names, "k?cycles?|distance|km|miles")),
     DATE,
     replace(TEMPERATURE, label="Stress: a temperature"),
+    DOSE,
     Field("stress", "Stress: anything else", ("stress|load|voltage|volts|current|pressure",)),
     VALUE,
 )

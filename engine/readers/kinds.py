@@ -61,5 +61,6 @@ def _repeated_kind(table: Columns, found: set[str]) -> str:
         return "paths" if len(numeric_spare(table)) > 2 and once_each else "table"
     header = table.header.get("time", "")
     in_days = fields.split_header(header, "duration")[1] in ("days", "weeks", "months", "years")
+    in_days |= header.lower() == "time" and "damage" in table.header.get("value", "").lower()
     outdoors = found & {"group", "start", "date"} or in_days
     return "outdoor" if outdoors else "paths"

@@ -311,7 +311,10 @@ def _from_log(table: pd.DataFrame, start_s: Floats, log: pd.DataFrame, notes: li
 
 def _check_cumulative(table: pd.DataFrame) -> None:
     ordered = table.dropna(subset="days").sort_values(["days", "dosage"], kind="stable")
-    falls = ordered.groupby(["specimen", "response"])["dosage"].diff() < 0
+    steps = ordered.groupby(["specimen", "response"])[["days", "dosage"]].diff()
+    if (steps["days"] > 0).any() and not (steps["dosage"].fillna(0) != 0).any():
+        raise InputError("No specimen's dose grows with time. The dose must be cumulative.")
+    falls = steps["dosage"] < 0
     if falls.any():
         first = ordered[falls].iloc[0]
         raise InputError(

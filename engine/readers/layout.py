@@ -88,6 +88,11 @@ def _layout_with(lines: list[str], separator: str, header_row: int | None) -> La
         line, has_header = max(header_row - 1, 0), header_row > 0
     if not has_header:
         return Layout(separator, [], [], line, line)
+    return layout_under(lines, line, separator)
+
+
+def layout_under(lines: list[str], line: int, separator: str) -> Layout:
+    """The table whose header is on a known line, with its row of units if it has one."""
     header = _header_cells(lines[line], separator)
     following = split(lines[line + 1], separator) if line + 1 < len(lines) else []
     if _is_units_row(following):
@@ -113,7 +118,9 @@ def _find_header(
     best, best_score, settled = None, (0, 0), False
     first_data, run, previous = None, 0, 0
     for number, line in enumerate(lines):
-        cells = split(line, separator)
+        cells = (
+            _header_cells(line, separator) if separator == WHITESPACE else split(line, separator)
+        )
         row = kinds(cells)
         above, previous = previous, _filled(row)
         if previous == 0:
@@ -127,9 +134,11 @@ def _find_header(
                 break
             continue
         run = 0
-        if previous < max(2, 0.6 * full) or (above >= max(2, previous) and _is_units_row(cells)):
+        if previous < max(2, 0.6 * full) or (separator == WHITESPACE and previous > 1.5 * full + 1):
             continue
-        if separator == WHITESPACE and len(_header_cells(line, separator)[:60]) > 1.5 * full + 1:
+        # Between spaces any sentence looks like a row of names, so its width must fit exactly.
+        under_names = above == previous if separator == WHITESPACE else above >= previous
+        if under_names and best == number - 1 and _is_units_row(cells):
             continue
         score = (words, min(previous, full))
         if words and (score > best_score or (score == best_score and not settled)):
@@ -158,9 +167,8 @@ def _header_cells(line: str, separator: str) -> list[str]:
         return cells
     joined: list[str] = []
     for cell in cells:
-        if joined and (
-            cell.startswith(("(", "[")) or joined[-1].count("(") > joined[-1].count(")")
-        ):
+        opens = cell.startswith(("(", "[")) and not (joined and joined[-1].endswith((")", "]")))
+        if joined and (opens or joined[-1].count("(") > joined[-1].count(")")):
             joined[-1] += f" {cell}"
         else:
             joined.append(cell)

@@ -96,10 +96,11 @@ def parse_numbers(
     for place, cell in enumerate(cells):
         if is_missing(cell):
             continue
-        found = _NUMBER.fullmatch(tidy(cell))
+        found = _NUMBER.fullmatch(re.sub(r"^([\d.,]+)-$", r"-\1", tidy(cell)))
         marks = _marks(found["digits"]) if found else []
         if not found or not marks or (given and given not in marks):
-            raise InputError(f"{where(place)}: “{cell[:40]}” is not a number.")
+            remedy = "Correct it, or write NA if there is no value."
+            raise InputError(f"{where(place)}: “{cell[:40]}” is not a number. {remedy}")
         unit = found["suffix"] or ""
         if suffix is not None and unit != suffix:
             raise InputError(

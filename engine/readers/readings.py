@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.options import Question
 from engine.readers.columns import Columns
 from engine.readers.dates import DAY_S, parse_moments
-from engine.readers.fields import VALUE, rank
+from engine.readers.fields import TIME_HEADER
 from engine.readers.numbers import is_missing, is_moment
 from engine.readers.sheet import name_rows
 from engine.readers.units import QUANTITIES, compact, find_unit
@@ -22,7 +22,6 @@ LAYOUTS = {
     "responses": "A column for each response",
     "times": "A column for each time",
 }
-_TIME_HEADER = re.compile(r"([^\W\d]*)[\s_=]*(\d+(?:[.,]\d+)?)[\s_]*([^\W\d]*)")
 
 
 @dataclass(frozen=True)
@@ -99,7 +98,7 @@ def _find_layout(columns: Columns, several: bool) -> tuple[str, list[str]]:
         every = chosen = named
     timed = any(name in columns for name in ("time", "date", "dose") if name in columns.fields)
     if options.layout == "times" or (options.layout is None and not timed):
-        times = chosen or [h for h in every if _TIME_HEADER.fullmatch(h) or is_moment(h)]
+        times = chosen or [h for h in every if TIME_HEADER.fullmatch(h) or is_moment(h)]
         if len(times) < 2:
             raise columns.ask_column("time")
         columns.require("specimen")
@@ -119,9 +118,8 @@ def _find_layout(columns: Columns, several: bool) -> tuple[str, list[str]]:
 
 
 def _response_columns(columns: Columns, named: list[str], spare: list[str]) -> list[str]:
-    """A column plainly named as the reading; or else every one that changes within a specimen."""
-    plain = named and rank(VALUE, named[0]) != len(VALUE.names)
-    if plain and columns.options.layout != "responses":
+    """The columns named as readings; or else every one that changes within a specimen."""
+    if named and columns.options.layout != "responses":
         return named
     found = {*named, *(header for header in spare if varies_within(columns, header))}
     return [header for header in columns.sheet.headers if header in found] or spare
@@ -170,7 +168,7 @@ def header_times(columns: Columns, readings: Readings) -> tuple[Floats, str | No
         order = columns.options.date_order
         seconds = parse_moments(pd.Series(headers), order, lambda _: "The header").seconds
         return (seconds - seconds.min())[readings.which] / DAY_S, "days"
-    parts = [_TIME_HEADER.fullmatch(header) for header in headers]
+    parts = [TIME_HEADER.fullmatch(header) for header in headers]
     found = [part for part in parts if part]
     if len(found) < len(parts):
         raise InputError(f"The header “{headers[parts.index(None)]}” is not a time.")

@@ -52,7 +52,7 @@ def unpack(data: bytes) -> list[bytes]:
             limits.check(sum(m.file_size for m in members), limits.MAX_BYTES, "bytes unpacked")
             if is_workbook(data):
                 return [data]
-            hidden = re.compile(r"(^|/)(\.|__MACOSX|readme|thumbs\.db)|/$", re.IGNORECASE)
+            hidden = re.compile(r"(^|/)(\.[^./]|__MACOSX|readme|thumbs\.db)|/$", re.IGNORECASE)
             wanted = [m for m in members if not hidden.search(m.filename)]
             # Reading with a size stops a member that is larger than it declares.
             files = [archive.open(member).read(member.file_size + 1) for member in wanted]
@@ -94,6 +94,8 @@ def open_source(data: bytes, options: ReadOptions) -> Source:
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
     if b"\r" in text:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    # Excel hides this line, and does not count it as a row.
+    text = text[hint.end() :] if (hint := re.match(rb'"?sep=."?\n', text)) else text
     start = text[:4096].lstrip()
     if not start and not text.strip():
         raise InputError("The file is empty.")

@@ -102,5 +102,5 @@ def find_unit(text: str, quantity: str) -> str | None:
 
 def is_unit(text: str) -> bool:
     """Whether a cell could belong to a row of units."""
-    bracketed = re.fullmatch(r"[(\[].*[)\]]|-|a\.?u\.?|gu|mpa|psi|n|mm|ts|rn|units?", text.lower())
+    bracketed = re.fullmatch(r"[(\[].*[)\]]|-|a\.?u\.?|gu|mpa|psi|n|mm|ts|rn", text.lower())
     return bool(bracketed) or any(find_unit(text, quantity) for quantity in QUANTITIES)

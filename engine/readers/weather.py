@@ -20,6 +20,7 @@ from engine.readers.weather_formats import Format, recognise, site_in_titles
 from engine.readers.weather_times import Grid, lay_on_grid, row_times, step_of, undo_daylight_saving
 from engine.readers.weather_values import row_spectra, row_values, uv_band_nm
 from engine.weather import gaps
+from engine.weather.hourly import LIGHT_COLUMNS
 from engine.weather.record import DAY_S, HOUR_S, Site, Totals, Weather
 
 _LABELS = {field.name: field.label for field in fields.WEATHER} | {"spectra": "The spectrum"}
@@ -103,14 +104,18 @@ def weather_from(
         raise columns.ask_column("date", "The sun's position needs dates, and none were found.")
     grid = lay_on_grid(seconds, rows.step_s, stamp, form, notes)
     values = _regular(rows.values, grid, notes)
-    totals = _totals(values, len(seconds), grid.step_s)
+    totals = _totals(values, rows.values, grid)
+    site = _site(form.site, options)
+    index = as_timestamps(grid.start_s + np.arange(grid.slot.max() + 1) * float(grid.step_s))
+    if grid.step_s <= HOUR_S:
+        for name in values.keys() & {*LIGHT_COLUMNS, "spectra"}:
+            values[name] = gaps.darken_nights(values[name], grid.step_s)
     filled = _fill(values, grid, notes)
     if not values.keys() & {"ghi", "uv", "spectra", "temperature"}:
         raise columns.ask_column("ghi")
     spectra = values.pop("spectra", None)
-    index = as_timestamps(grid.start_s + np.arange(grid.slot.max() + 1) * float(grid.step_s))
     return Weather(
-        site=_site(form.site, options),
+        site=site,
         table=pd.DataFrame(values, index=index),
         step_s=grid.step_s,
         filled=pd.DataFrame(filled, index=index),
@@ -130,7 +135,7 @@ def _rows(columns: Columns, form: Format) -> _Rows:
     if "station" in columns.header:
         station = columns.sheet.numbers(columns.header["station"])
         columns.refuse("station", station != station[0], "a second station; give one a file")
-    moments = row_times(columns)
+    moments = row_times(columns, form)
     seconds, offset_h = moments.seconds + form.shift_s, form.clock_utc_offset_h
     timed = ~np.isnan(seconds)
     step_s = step_of(seconds[timed])
@@ -216,13 +221,15 @@ def _regular(values: dict[str, Floats], grid: Grid, notes: list[str]) -> dict[st
     return regular
 
 
-def _totals(values: dict[str, Floats], rows: int, step_s: int) -> Totals:
-    def mean(name: str) -> float | None:
-        known = name in values and not np.isnan(values[name]).all()
-        return float(np.nanmean(values[name])) if known else None
-
-    ghi_kwh_m2 = float(np.nansum(values["ghi"])) * step_s / 3.6e6 if "ghi" in values else None
-    return Totals(rows, ghi_kwh_m2, mean("temperature"), mean("rh"))
+def _totals(regular: dict[str, Floats], rows: dict[str, Floats], grid: Grid) -> Totals:
+    """Each time step counts once, and so does a leap day that the grid leaves out."""
+    sums, means = {}, {}
+    for name in regular.keys() & {"ghi", "temperature", "rh"}:
+        values = np.concatenate([regular[name], rows[name][grid.slot < 0]])
+        if len(values := values[~np.isnan(values)]):
+            sums[name], means[name] = float(values.sum()), float(values.mean())
+    ghi_kwh_m2 = sums["ghi"] * grid.step_s / 3.6e6 if "ghi" in sums else None
+    return Totals(len(grid.slot), ghi_kwh_m2, means.get("temperature"), means.get("rh"))
 
 
 def _fill(values: dict[str, Floats], grid: Grid, notes: list[str]) -> dict[str, np.ndarray]:

@@ -1,15 +1,18 @@
 """Published weather formats, recognised by content. To add one, add a function to `FORMATS`."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from engine.errors import InputError
-from engine.readers.layout import WHITESPACE, Layout, split
+from engine.readers.layout import WHITESPACE, Layout, layout_under, split
 from engine.readers.numbers import is_number, tidy
 from engine.readers.source import Source
 from engine.weather.record import Site
+
+_MAX_TITLES = 8
 
 
 @dataclass(frozen=True)
@@ -58,8 +61,7 @@ def _line_of(pattern: str, lines: list[str]) -> int | None:
 
 
 def _headed(lines: list[str], line: int) -> Layout:
-    header = _cells(lines[line].lstrip("# "))
-    return Layout(_separator(lines[line]), header, [], line, line + 1)
+    return layout_under(lines, line, _separator(lines[line]))
 
 
 def _same(*names: str) -> dict[str, str]:
@@ -106,7 +108,7 @@ def _epw(source: Source, lines: list[str]) -> Format | None:
 
 
 def _tmy3(source: Source, lines: list[str]) -> Format | None:
-    line = _line_of(r'"?Date \(MM/DD/YYYY\)"?[,;\t] *"?Time \(HH:MM\)', lines[:4])
+    line = _line_of(r".*Date \(MM/DD/YYYY\).*Time \(HH:MM\)", lines[:2])
     place = _cells(lines[0])
     if not line or len(place) < 7:
         return None
@@ -156,7 +158,7 @@ def _tmy2(source: Source, lines: list[str]) -> Format | None:
 
 def _sam(source: Source, lines: list[str]) -> Format | None:
     """SAM's CSV, of which the NSRDB's downloads are a case."""
-    line = _line_of(r'.*\byear"?[,;\t] *"?month\b', lines[:6])
+    line = _line_of(r'.*\byear"?[,;\t] *"?month\b', lines[:5])
     about = dict(zip(_cells(lines[0].lower()), _cells(lines[1]), strict=False)) if line else {}
     if not line or not {"latitude", "lat"} & about.keys():
         return None
@@ -180,13 +182,13 @@ def _sam(source: Source, lines: list[str]) -> Format | None:
 
 
 def _pvgis(source: Source, lines: list[str]) -> Format | None:
-    line = _line_of(r'"?time(\(UTC\))?"?[,;\t]', lines)
+    line = _line_of(r'[ "]*time(\(UTC\))?[ "]*[,;\t]', lines)
     if line is None or not lines[0].lstrip('"').startswith("Latitude (decimal degrees)"):
         return None
     layout = _headed(lines, line)
     names = {"date": layout.header[0], "temperature": "T2m", "rh": "RH", "wind": "WS10m"}
     names |= {"ghi": "G(h)", "dni": "Gb(n)", "dhi": "Gd(h)"}
-    if "G(h)" not in layout.header:
+    if "g(h)" not in lines[line].lower():
         if _search(r"Slope:\s*#", lines) != 0 or "G(i)" not in layout.header:
             raise InputError(
                 "This PVGIS file has no global horizontal irradiance. Download a typical year, or "
@@ -265,8 +267,8 @@ def _open_meteo(source: Source, lines: list[str]) -> Format | None:
     if not blocks:
         raise InputError("This Open-Meteo file is not of one location's hourly or daily weather.")
     line = next((n for n in blocks if "shortwave" in lines[n]), blocks[0])
-    start = source.text.find(lines[line].encode())
-    after = re.compile(rb"\n[,;\t]*\ntime").search(source.text, max(start, 0))
+    starts = [found.start() for found in re.finditer(rb'\n"?time"?[,;\t]', source.text)]
+    after = starts[blocks.index(line) + 1 :]
     place = [_number(about.get(key)) for key in ("latitude", "longitude", "elevation")]
     return Format(
         "Open-Meteo",
@@ -274,7 +276,7 @@ def _open_meteo(source: Source, lines: list[str]) -> Format | None:
         _headed(lines, line),
         clock_utc_offset_h=(_number(about["utc_offset_seconds"]) or 0.0) / 3600,
         stamp="end",
-        text=source.text[: after.start()] if after else None,
+        text=source.text[: after[0]] if after else None,
     )
 
 
@@ -337,9 +339,18 @@ FORMATS: tuple[Callable[[Source, list[str]], Format | None], ...] = (
 
 def recognise(source: Source) -> Format:
     """The file's published format, or that of a plain table."""
-    lines = source.head(150)
-    found = (attempt(source, lines) for attempt in FORMATS) if len(lines) > 1 else ()
-    return next(filter(None, found), Format())
+    lines = [unicodedata.normalize("NFKC", line) for line in source.head(150)]
+    # Somebody may have typed a title or two above the format's own first line.
+    for titles in range(min(_MAX_TITLES, len(lines) - 1)):
+        for attempt in FORMATS:
+            if (form := attempt(source, lines[titles:])) and (layout := form.layout):
+                moved = (layout.header_line + titles, layout.first_line + titles)
+                return replace(
+                    form, layout=replace(layout, header_line=moved[0], first_line=moved[1])
+                )
+        if lines[titles][:1].isdecimal():
+            break
+    return Format()
 
 
 def site_in_titles(titles: list[str]) -> Site:

@@ -27,7 +27,7 @@ class Grid:
     typical: bool
 
 
-def row_times(columns: Columns) -> Moments:
+def row_times(columns: Columns, form: Format) -> Moments:
     """Each row's time, from one column or several."""
     header = columns.header
     _find_time_column(columns)
@@ -37,7 +37,7 @@ def row_times(columns: Columns) -> Moments:
             return date
         midnight = date.seconds
     elif "doy" in columns or ("month" in columns and "day" in columns):
-        midnight = _from_parts(columns)
+        midnight = _from_parts(columns, form.typical)
     elif "elapsed" in columns:
         days = columns.values("elapsed")
         if "elapsed" in columns.guessed:
@@ -73,13 +73,15 @@ def _find_time_column(columns: Columns) -> None:
         header["elapsed"] = header.pop(name)
 
 
-def _from_parts(columns: Columns) -> Floats:
+def _from_parts(columns: Columns, typical: bool) -> Floats:
     year = columns.values("year")
+    february = columns.values("month") == 2
+    leap = (february & (columns.values("day") == 29)).any()
     if "year" not in columns:
-        leap = (columns.values("month") == 2) & (columns.values("day") == 29)
-        year = np.full(
-            len(year), TYPICAL_YEAR - (leap.any() or (columns.values("doy") > 365).any())
-        )
+        year = np.full(len(year), TYPICAL_YEAR - (leap or (columns.values("doy") > 365).any()))
+    elif typical and leap and len(np.unique(year[february])) == 1:
+        # A composite year's February may have a 29th day whatever year it is labelled with.
+        year = np.where(february, year - year % 4, year)
     name = "day" if "month" in columns and "day" in columns else "doy"
     day = columns.values(name)
     if name == "day":
@@ -93,7 +95,10 @@ def _from_parts(columns: Columns) -> Floats:
 def _time_of_day(columns: Columns) -> Moments | None:
     name = next((name for name in ("clock", "hour") if name in columns.header), None)
     if name is None:
-        return None
+        clocks = [header for header in columns.spare()[:5] if columns.holds_clock(header)]
+        if not clocks or "clock" in columns.options.columns:
+            return None
+        name, columns.header["clock"] = "clock", clocks[0]
     if not columns.is_numeric(columns.header[name]):
         clock = columns.clock(columns.header[name])
     else:
@@ -130,7 +135,7 @@ def undo_daylight_saving(seconds: Floats, step_s: int, notes: list[str]) -> Floa
     if step_s > HOUR_S or len(jumps) < 2:
         return seconds
     when = as_timestamps(seconds[jumps + 1])
-    jumps = jumps[(when.hour <= 4) & (when.dayofweek >= 4) & when.month.isin([3, 4, 9, 10, 11])]
+    jumps = jumps[(when.hour <= 4) & (when.day_of_week >= 4) & when.month.isin([3, 4, 9, 10, 11])]
     forward = gaps[jumps] > step_s
     apart_days = np.diff(seconds[jumps]) / DAY_S
     if len(jumps) < 2 or (forward[1:] == forward[:-1]).any() or (apart_days < 100).any():

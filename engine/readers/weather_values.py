@@ -75,10 +75,10 @@ def row_values(columns: Columns, form: Format, step_s: int) -> dict[str, Floats]
 
 def uv_band_nm(columns: Columns) -> tuple[float, float]:
     """The wavelengths that the measured UV covers."""
-    if "uv" in columns.header:
-        stated = re.search(r"([23]\d\d)\D{1,4}([34]\d\d)", columns.header["uv"])
-        return (float(stated[1]), float(stated[2])) if stated else (295.0, 385.0)
-    return (280.0 if "uvb" in columns.header else 315.0, 400.0)
+    if "uv" not in columns.header and "uva" in columns.header:
+        return (280.0 if "uvb" in columns.header else 315.0, 400.0)
+    stated = re.search(r"([23]\d\d)\D{1,4}([34]\d\d)", columns.header.get("uv", ""))
+    return (float(stated[1]), float(stated[2])) if stated else (295.0, 385.0)
 
 
 def _complete(

@@ -9,6 +9,7 @@ MAX_MISSING_SHARE = 0.2
 """Of a column. With more than this missing it would be mostly invention."""
 _SHORT_GAP_S = 3 * HOUR_S
 _SEASON_DAYS = 7
+_TWILIGHT_SHARE = 0.2
 
 
 def fill(values: Floats, step_s: int) -> Floats:
@@ -27,6 +28,26 @@ def fill(values: Floats, step_s: int) -> Floats:
         usual = _seasonal_means(values, step_s, long)
         straight[long] = np.where(np.isnan(usual), straight[long], usual)
     return np.asarray(straight)
+
+
+def darken_nights(light: Floats, step_s: int) -> Floats:
+    """Zeros for light that a logger leaves empty every night.
+
+    Such a gap is shorter than a day, lies between a dim dusk and a dim dawn, and is one of as many
+    as the record has days. Any other gap stays missing.
+    """
+    level = light if light.ndim == 1 else light.sum(axis=1)
+    missing = np.isnan(level)
+    if missing.mean() < MAX_MISSING_SHARE / 2 or missing.all():
+        return light
+    steps = np.arange(len(level))
+    dim = np.interp(steps, steps[~missing], level[~missing]) < _TWILIGHT_SHARE * np.nanmax(level)
+    gap, lengths = np.cumsum(~missing), _gap_lengths(missing)
+    night = missing & (np.bincount(gap, weights=missing & ~dim)[gap] == 0)
+    night &= (lengths * step_s > _SHORT_GAP_S) & (lengths * step_s < DAY_S)
+    if len(np.unique(gap[night])) < 0.8 * len(level) * step_s / DAY_S:
+        return light
+    return np.where(night if light.ndim == 1 else night[:, None], light.dtype.type(0), light)
 
 
 def _gap_lengths(missing: Bools) -> Floats:

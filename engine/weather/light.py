@@ -100,7 +100,7 @@ def sunlight(weather: Weather) -> Sunlight:
         notes.append("The measured spectra are taken as the light on the panel, whatever its tilt.")
     else:
         solar_hour, to_local_h = _solar_time(weather, middles, notes)
-        day = middles.dayofyear.to_numpy().astype(float)
+        day = (middles + pd.Timedelta(hours=to_local_h)).day_of_year.to_numpy().astype(float)
         direction, height = sun.hourly_sun(day, solar_hour, weather.site.latitude or 0.0)
         hours = to_hours(weather.table, weather.step_s, height)
         _check_light(weather, hours.get("ghi"), height)
@@ -153,7 +153,8 @@ def _solar_time(
         )
     if abs(late_h) > _CLOCK_TOLERANCE_H:
         notes.append(f"{seen} for times in UTC{clock_h:+g}, so they were shifted to match the sun.")
-        clock_h += round(late_h)
+        clock_h, late_h = clock_h + round(late_h), late_h - round(late_h)
+        solar_hour = sun.solar_hours(middles - pd.Timedelta(hours=clock_h), longitude)
     elif stated_h is not None:
         late_h = 0.0
     return (solar_hour - late_h) % 24, local_h - clock_h

@@ -28,7 +28,7 @@ def solar_hours(utc: pd.DatetimeIndex, longitude: float) -> Floats:
     from pvlib.solarposition import equation_of_time_spencer71
 
     hours = np.asarray((utc - utc.normalize()) / pd.Timedelta(hours=1))
-    equation_min = equation_of_time_spencer71(np.arange(367))[utc.dayofyear]
+    equation_min = equation_of_time_spencer71(np.arange(367))[utc.day_of_year]
     return np.asarray((hours + longitude / 15 + equation_min / 60) % 24)
 
 

@@ -32,9 +32,9 @@ def upload_panel(role: str, *more: Any) -> html.Div:
 
     ``more`` goes under the mapping, above the readings.
     """
-    about = ROLES[role]
+    about, many = ROLES[role], role == "weather"
     drop = dcc.Upload(
-        [html.Span(f"Choose {'files' if role == 'weather' else 'a file'}", className="button primary"),
+        [html.Span("Choose " + ("files" if many else "a file"), className="button primary"),
          html.Span("or drop CSV, text, xlsx, xls, ods or zip here", className="caption")],
         id=_id("drop", role),
         multiple=True,
@@ -46,7 +46,7 @@ def upload_panel(role: str, *more: Any) -> html.Div:
         session.render([blank], f"template-{role}"),
         *(
             html.Button(f"Add {site}", id={"built_in": site}, className="button")
-            for site in (BUNDLED_SITES if role == "weather" else ())
+            for site in (BUNDLED_SITES if many else ())
         ),
     ]
     intake = [
