@@ -4,8 +4,7 @@ import datetime
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
-from dash.exceptions import PreventUpdate
+from dash import ALL, Input, Output, State, callback, dcc, html, set_props
 
 from components.widgets import attributes, file_stem
 from pages.framework import session
@@ -119,11 +118,10 @@ def _import(contents: str | None) -> None:
     prevent_initial_call=True,
 )
 def _act(_: Any) -> None:
-    if not ctx.triggered_id or not ctx.triggered[0]["value"]:
-        raise PreventUpdate
-    project = store.load(current_owner(), str(ctx.triggered_id["project"]))
+    button = session.pressed()
+    project = store.load(current_owner(), str(button["project"]))
     set_props("projects-chosen", {"data": {"id": project.id, "revision": project.revision}})
-    match ctx.triggered_id["verb"]:
+    match button["verb"]:
         case "Open":
             session.open_project(project)
             session.go_to("overview")
@@ -153,9 +151,8 @@ def _act(_: Any) -> None:
     prevent_initial_call=True,
 )
 def _rename(yes: int | None, no: int | None, name: str, chosen: Any, handle: Any) -> None:
-    if not ctx.triggered[0]["value"]:
-        raise PreventUpdate
-    if ctx.triggered_id == "projects-rename-yes":
+    button = session.pressed()
+    if button == "projects-rename-yes":
         target = session.handle_of(chosen | {"tab": session.handle_of(handle).tab})
         store.update(current_owner(), target, lambda project: project.with_name(name))
         session.open_project(session.load(handle))
@@ -170,10 +167,9 @@ def _rename(yes: int | None, no: int | None, name: str, chosen: Any, handle: Any
     prevent_initial_call=True,
 )
 def _delete(yes: int | None, no: int | None, chosen: Any, handle: Any) -> None:
-    if not ctx.triggered[0]["value"]:
-        raise PreventUpdate
+    button = session.pressed()
     set_props("projects-delete", {"opened": False})
-    if ctx.triggered_id == "projects-delete-yes":
+    if button == "projects-delete-yes":
         store.delete(current_owner(), str(chosen["id"]))
         session.open_project(store.load_or_first(current_owner(), session.handle_of(handle).id))
 

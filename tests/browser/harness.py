@@ -3,15 +3,18 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parents[2]
+SUNFADE = (sys.executable, "cli.py")
 SAMPLE_APP = (sys.executable, "-m", "tests.browser.sample_app")
 PATIENCE_MS = 120_000
 expect.set_options(timeout=30_000)
@@ -74,13 +77,33 @@ class Process:
 class Server(Process):
     """``variables`` are SUNFADE_ settings without that prefix."""
 
-    def __init__(self, folder, program=(sys.executable, "cli.py"), port=0, cwd=ROOT, **variables):
+    def __init__(self, folder, program=SUNFADE, port=0, cwd=ROOT, **variables):
         self.data_dir = Path(folder) / "data"
         log_path = Path(folder) / f"server-{time.monotonic_ns()}.log"
         env = environment(self.data_dir, **variables)
         super().__init__([*program, "serve", "--port", port], log_path, r"http://\S+:\d+", env, cwd)
         self.url = self.announcement
         self.port = urlsplit(self.url).port
+
+
+class Cluster(ExitStack):
+    """A real Redis, two web servers and two workers over one data directory."""
+
+    def __init__(self, folder, program=SUNFADE):
+        super().__init__()
+        with socket.create_server(("127.0.0.1", 0)) as spare:
+            port = spare.getsockname()[1]
+        self.redis_url = url = f"redis://127.0.0.1:{port}/0"
+        with ExitStack() as started:
+            keep = started.enter_context
+            redis = ["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""]
+            self.redis = keep(Process(redis, folder / "redis.log", "Ready to accept", cwd=folder))
+            self.webs = [keep(Server(folder, program, REDIS_URL=url)) for _ in range(2)]
+            work = [*program, "worker", "--concurrency", 1]
+            env = environment(self.webs[0].data_dir, REDIS_URL=url)
+            logs = [folder / f"worker-{number}.log" for number in range(2)]
+            self.workers = [keep(Process(work, log, r"ready\.", env)) for log in logs]
+            self.push(started.pop_all())
 
 
 def launch_chromium(playwright):

@@ -3,16 +3,15 @@
 import os
 import re
 import shutil
-import socket
 import sqlite3
 import time
-from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect
 
+from services.cache_backends import CappedRedisCache
 from tests.browser.dash_client import DashClient
-from tests.browser.harness import SAMPLE_APP, Process, Server, environment
+from tests.browser.harness import SAMPLE_APP, Cluster, Server
 
 
 def test_a_server_killed_mid_save_loses_only_that_change(new_tab, tmp_path):
@@ -37,28 +36,14 @@ def test_a_server_killed_mid_save_loses_only_that_change(new_tab, tmp_path):
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """A real Redis, two web servers and two workers over one data directory."""
     if not shutil.which("redis-server") and not os.environ.get("CI"):
         pytest.skip("redis-server is not installed")
-    folder = tmp_path_factory.mktemp("cluster")
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        port = spare.getsockname()[1]
-    url = f"redis://127.0.0.1:{port}/0"
-    with ExitStack() as running:
-        redis = ["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""]
-        running.enter_context(Process(redis, folder / "redis.log", "Ready to accept", cwd=folder))
-        webs = [running.enter_context(Server(folder, SAMPLE_APP, REDIS_URL=url)) for _ in range(2)]
-        work = [*SAMPLE_APP, "worker", "--concurrency", 1]
-        env = environment(webs[0].data_dir, REDIS_URL=url)
-        workers = [
-            running.enter_context(Process(work, folder / f"worker-{n}.log", r"ready\.", env))
-            for n in range(2)
-        ]
-        yield webs, workers, url
+    with Cluster(tmp_path_factory.mktemp("cluster"), SAMPLE_APP) as running:
+        yield running
 
 
 def test_with_redis_workers_compute_and_every_web_process_shares_the_result(cluster, new_tab):
-    (first, second), workers, _ = cluster
+    (first, second), workers = cluster.webs, cluster.workers
     tab = new_tab(first).open().set("sample.side", 7)
     done = [worker.computed() for worker in workers]
     beside = new_tab(second, beside=tab).open()
@@ -70,17 +55,15 @@ def test_with_redis_workers_compute_and_every_web_process_shares_the_result(clus
 
 
 def test_parts_fan_out_over_the_workers_and_come_back_in_order(cluster):
-    user = DashClient(cluster[0][0].url)
+    user = DashClient(cluster.webs[0].url)
     user.open()
     user.set({"sample.parts": 6})
     assert "Parts [0, 1, 2, 3, 4, 5] in 2 processes" in user.result("/")
-    assert sum(name.endswith(".part") for one in cluster[1] for name in one.computed()) == 6
+    assert sum(name.endswith(".part") for one in cluster.workers for name in one.computed()) == 6
 
 
 def test_the_redis_cache_keeps_to_its_size(cluster):
-    from services.cache_backends import CappedRedisCache
-
-    setup = {"CACHE_REDIS_URL": cluster[2].replace("/0", "/1"), "CACHE_MAX_BYTES": 3500}
+    setup = {"CACHE_REDIS_URL": cluster.redis_url.replace("/0", "/1"), "CACHE_MAX_BYTES": 3500}
     backend = CappedRedisCache.factory(None, setup, [], {})
     for key in "abcde":
         backend.set(key, bytes(1000))
@@ -89,7 +72,7 @@ def test_the_redis_cache_keeps_to_its_size(cluster):
 
 
 def test_a_worker_killed_mid_job_leaves_a_message_and_the_project(cluster, new_tab):
-    (web, _), workers, _ = cluster
+    web, workers = cluster.webs[0], cluster.workers
     tab = new_tab(web).open().set("sample.side", 8).set("sample.held", True, wait=False)
     doing = tab.page.locator("#result-doing")
     expect(doing).to_contain_text("Holding")
