@@ -7,6 +7,7 @@ from engine.ageing.acceleration import Acceleration, Condition
 from engine.ageing.estimate import Estimate
 from engine.paths.destructive_life import GridAnswer
 from engine.paths.repeated import PathAnswer
+from engine.readers import PathData
 from engine.thermal.analysis import ThermalAnalysis
 
 
@@ -103,17 +104,20 @@ def time_taken(time: Estimate, unit: str) -> str:
     return _with(amount(time.estimate, unit), limits(time))
 
 
-def paths(answer: PathAnswer, unit: str, where: str) -> tuple[str, str]:
+def paths(answer: PathAnswer, data: PathData, where: str) -> tuple[str, str]:
     """The median life in a sentence, and the B10 life in another."""
     level = f"{answer.threshold:g}".replace("-", "−")
+    name = "The response" if data.response_name == "response" else f"“{data.response_name}”"
 
-    def sentence(who: str, share: float) -> str:
+    def reaches(who: str, share: float) -> str:
         time = answer.life.quantile(share)
         if math.isinf(time.estimate):
-            return f"Fewer than {who} of the units ever reach {level}{where}."
-        return f"{who.capitalize()} of the units reach {level} by {time_taken(time, unit)}{where}."
+            return f"reaches {level} in fewer than {who} of the units{where}, at any age."
+        return (
+            f"reaches {level} in {who} of the units by {time_taken(time, data.time_unit)}{where}."
+        )
 
-    return sentence("half", 0.5), sentence("10 %", 0.1)
+    return f"{name} {reaches('half', 0.5)}", f"It {reaches('10 %', 0.1)}"
 
 
 def grid(answer: GridAnswer, where: str) -> tuple[str, str]:

@@ -82,7 +82,8 @@ def _by_response(groups: Groups) -> pd.DataFrame:
 
 
 def _unequal_sizes(groups: Groups) -> bool:
-    return bool(groups.sizes.max() > 1.5 * groups.sizes.min())
+    """Unequal, and each large enough for a covariance of its own: a tiny one drowns the rest."""
+    return bool(groups.sizes.max() > 1.5 * groups.sizes.min() and groups.sizes.min() >= 5)
 
 
 def _recommend(
@@ -104,8 +105,8 @@ def _recommend(
     if alike:
         return "wilks", "The residuals look normal and the groups' covariances look alike."
     return "pillai", (
-        "The residuals look normal, but the groups' covariances may differ. With groups of "
-        "similar size, Pillai's trace suffers least from that."
+        "The residuals look normal, but the groups' covariances may differ, and Pillai's trace "
+        "suffers least from that."
     )
 
 
@@ -148,6 +149,9 @@ def compare(
     unequal = name == "rank_anova" and _unequal_sizes(groups)
     shuffled = name.startswith("rank") and not unequal
     p_value = tests[name].permutation_p if shuffled else tests[name].p_value
+    others = [test.p_value for key, test in tests.items() if key != "roy" and test.p_value >= 0]
+    if any((other < ALPHA) != (p_value < ALPHA) for other in others):
+        reason += " Not every test agrees with it: see the table."
     by_response = _by_response(groups)
     return Comparison(
         groups,

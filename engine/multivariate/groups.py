@@ -89,7 +89,8 @@ def split(table: pd.DataFrame, factor: str, responses: Sequence[str]) -> Groups:
     warnings = []
     if not complete.all():
         warnings.append(f"{(~complete).sum()} rows lack a group or a response and are left out.")
-    member, found = pd.factorize(table.loc[complete, factor], sort=True)
+    # Named groups keep the file's order, which usually puts the control first.
+    member, found = pd.factorize(table.loc[complete, factor], sort=table[factor].dtype.kind in "if")
     levels, values = [_label(level) for level in found], numbers[complete].to_numpy(float)
     if len(levels) < 2:
         raise InputError(

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 _MEANS = {
-    "No stabiliser": (62.0, 4.6, 5.1),
+    "Control": (62.0, 4.6, 5.1),
     "UV absorber": (68.0, 3.4, 5.2),
-    "Absorber and HALS": (77.0, 3.0, 5.2),
+    "With HALS": (77.0, 3.0, 5.2),
 }
 _SD = np.array([5.0, 0.6, 0.5])
 _CORRELATION = np.array([[1, -0.5, 0.2], [-0.5, 1, -0.1], [0.2, -0.1, 1]])

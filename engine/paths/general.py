@@ -157,12 +157,12 @@ def _alternate(family: PathFamily, restricted: bool) -> GeneralFit | None:
         root = moment_root(products, count, size) if root is None else root
         mixed = fit_mixed(products, count, root, restricted)
         root = mixed.root
-        if exact or abs(mixed.loglik - previous) < 1e-4:
+        if exact or abs(mixed.loglik - previous) < (1e-4 if turn < 40 else 0.02):
             mean = mean + mixed.fixed
             return GeneralFit(family, mean, _by_unit(mean, root, mixed.modes), products, mixed)
         previous = mixed.loglik
         # The alternation can swing between two answers, which shorter steps settle.
-        mean, modes = _settle(family, mean, root, effects, mixed, 1.0 if turn < 12 else 0.5)
+        mean, modes = _settle(family, mean, root, effects, mixed, min(12 / (turn + 1), 1))
         effects = modes @ root.T
     return None
 

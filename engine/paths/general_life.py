@@ -45,15 +45,22 @@ def draw_populations(fit: GeneralFit, count: int, seed: int) -> Populations:
     rng, mixed, size = np.random.default_rng(seed), fit.mixed, fit.family.random
     readings = fit.family.readings
     units = len(readings.units)
-    df = units - 1 - len(readings.acceleration)
+
     error_df = max(int(readings.seen.sum()) - size * units, 1)
     variance = mixed.variance * error_df / rng.chisquare(error_df, count)
 
     total = np.linalg.inv(mixed.reduced[:, :size, :size].mean(0))
     error = total - mixed.root @ mixed.root.T
     metric = np.linalg.cholesky(total * mixed.variance)
-    normals = rng.normal(size=(count, df + size - 1, size))
-    scatter = units * metric @ np.linalg.inv(np.swapaxes(normals, 1, 2) @ normals) @ metric.T
+    # Satterthwaite's count of units: fewer, where some of them say little about a parameter.
+    shares = mixed.reduced[:, :size, :size] @ total
+    informative = units * size / np.einsum("uij,uji->u", shares, shares).mean()
+    variables = len(readings.acceleration)
+    informative = min(max(informative, size + variables + 5), units)
+    # Equal marginal laws need size - 1 more; acceleration, which leans on the correlation, not.
+    df = max(round(informative) - 1 - variables + (0 if variables else size - 1), size)
+    normals = rng.normal(size=(count, df, size))
+    scatter = informative * metric @ np.linalg.inv(np.swapaxes(normals, 1, 2) @ normals) @ metric.T
     root = _square_root(scatter - variance[:, None, None] * error, metric)
 
     relative = root / np.sqrt(variance)[:, None, None]

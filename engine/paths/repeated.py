@@ -14,6 +14,7 @@ from engine.paths.readings import Readings
 from engine.paths.shapes import SHAPES
 from engine.paths.wiener import WienerFit
 
+CLEARLY_AIC = 4
 _SOURCES = {
     "sd_drift": "random drift",
     "sd_brownian": "Brownian motion",
@@ -46,7 +47,10 @@ class PathFits:
         one reading to the next, and so wins on curved paths that it then extrapolates wrongly.
         """
         bent = [name for name in self.ranked(GeneralFit) if name != "linear"]
-        return bent[0] if bent and self.readings.curved else self.ranked(WienerFit)[0]
+        if not (bent and self.readings.curved):
+            return self.ranked(WienerFit)[0]
+        # The sigmoid can mimic a power law and then level off unseen, so it must clearly win.
+        return min(bent, key=lambda name: self.fits[name].aic + CLEARLY_AIC * (name == "sigmoid"))
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,7 @@ def _cautions(found: PathFits, name: str, threshold: float, models: pd.DataFrame
         )
     row = models.set_index("name").loc[name]
     family = models[models["name"].isin(wiener.MODELS) == (name in wiener.MODELS)]
-    close = family[family["aic"] < row["aic"] + 4]
+    close = family[family["aic"] < row["aic"] + CLEARLY_AIC]
     apart = close[(close["median"] < row["median_lower"]) | (close["median"] > row["median_upper"])]
     if len(apart):
         notes.append(

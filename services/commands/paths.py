@@ -71,7 +71,7 @@ def _repeated(args: argparse.Namespace) -> Output:
         "warnings": [*data.warnings, *answer.warnings],
     }
     where = words.at_condition(readings.acceleration, use, data.stress_name)
-    lines = [*[SIMULATED] * data.simulated, *words.paths(answer, data.time_unit, where)]
+    lines = [*[SIMULATED] * data.simulated, *words.paths(answer, data, where)]
     lines += table_lines(f"{answer.name} ({DESCRIPTIONS[answer.name]})", answer.parameters)
     lines += table_lines("Time by which a share of units fails", answer.life.quantiles)
     shown = answer.models[["name", "loglik", "aic", "b10", "median", "description", "note"]]

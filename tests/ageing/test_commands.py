@@ -73,7 +73,7 @@ def test_the_wide_laser_file_matches_the_reference(sunfade, shared, reference):
     [
         ("gaaslaser", False, None),
         ("deviceb", True, "beta"),
-        ("resistor", True, "beta"),
+        ("resistor", False, "beta"),
         ("metalwear", True, "beta_stress"),
         ("epoxyweathering", None, None),
     ],
@@ -160,7 +160,11 @@ def test_a_file_with_no_temperatures_is_refused(refusal, saved):
     ("table", "words", "opening"),
     [
         (OvenTest().run(0), ["thermal"], "The thermal index is"),
-        (WienerTest().run(0), ["paths", "--threshold", "5"], "Half of the units reach 5 by"),
+        (
+            WienerTest().run(0),
+            ["paths", "--threshold", "5"],
+            "The response reaches 5 in half of the units by",
+        ),
         (
             TensileTest().run(0).rename(columns={"time": "hours"}),
             ["paths", "--destructive"],

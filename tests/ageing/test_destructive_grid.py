@@ -66,7 +66,8 @@ def test_the_polylactic_acid_papers_pseudo_failure_times(
     answer = grid_answer(fit_grid(table), threshold=level, at_time=2000)
     assert answer.name.startswith("sqrt-linear-")
     assert answer.time_to_threshold.estimate == pytest.approx(hours, rel=1e-3)
-    assert answer.value.estimate == pytest.approx(at_2000_hours, abs=0.01)
+    # The printed slope is rounded to 5e-7, which moves the value at 2,000 hours by up to 0.02.
+    assert answer.value.estimate == pytest.approx(at_2000_hours, abs=0.02)
 
 
 def test_the_normal_cell_has_the_intervals_of_linear_regression():

@@ -15,6 +15,8 @@ from engine.multivariate.simulate import coating_trial
 
 RESPONSES = ["weight", "bot", "fungi", "rating"]
 TRIAL = coating_trial(0).set_axis(["group", "a", "b", "c"], axis=1)
+# The same ten values in every group: a property that surely does not differ.
+TRIAL["c"] = np.tile(TRIAL["c"][:10], 3)
 
 
 @pytest.fixture(scope="module")
@@ -114,7 +116,9 @@ def test_holm_steps_down():
 
 def test_the_checks_choose_the_test_and_the_conclusion_names_what_differs():
     normal = compare(TRIAL, "group", ["a", "b", "c"])
-    skewed = compare(TRIAL.assign(c=np.exp(5 * TRIAL["c"])), "group", ["a", "b", "c"])
+    skewed = compare(
+        TRIAL.assign(c=np.resize([1.0, 2, 3, 2, 1, 2, 3, 2, 1, 40], 30)), "group", ["a", "b", "c"]
+    )
     assert (normal.recommended, skewed.recommended) == ("wilks", "rank_wilks")
     assert normal.conclusion.endswith("clearly so in a and b.")
     assert "no clear difference" in compare(TRIAL, "group", ["c"]).conclusion

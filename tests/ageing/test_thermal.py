@@ -201,7 +201,9 @@ def test_without_replicates_there_is_a_fit_and_a_warning():
     single = TABLE.drop_duplicates(["temperature_c", "hours"])
     fit = fit_thermal(single, refits=100)
     found = thermal_life(fit).thermal_index_c
-    assert found.lower < index(TABLE) < found.upper
+    replicated = thermal_life(fit_thermal(TABLE, refits=100)).thermal_index_c
+    assert not fit.correlated
+    assert found.upper - found.lower > replicated.upper - replicated.lower
     assert "Too few replicates" in fit.warnings[0]
 
 

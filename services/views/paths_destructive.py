@@ -1,0 +1,140 @@
+"""Degradation paths where each sample is measured once: the grid of transforms and errors."""
+
+import pandas as pd
+
+from components import ageing_charts as charts
+from components import ageing_words as words
+from components.blocks import (
+    Block,
+    Chart,
+    Column,
+    Headline,
+    Section,
+    Stat,
+    Stats,
+    Table,
+    Tabs,
+    Text,
+)
+from components.formatting import interval, number
+from engine.ageing.acceleration import StressLaw
+from engine.ageing.frames import sample_table
+from engine.paths.destructive import FORMS, Grid, fit_grid
+from engine.paths.destructive_life import GridAnswer, grid_answer
+from engine.progress import Progress
+from services.cache import cached
+from services.project import Project
+from services.views import paths_settings as settings
+from services.views.ageing import (
+    FIT_COLUMNS,
+    cautions,
+    provenance,
+    reading_notes,
+    stress_law,
+)
+from services.views.paths_parameters import parameter_section
+
+_FORM_LABELS = {form.name: settings.form_label(form) for form in FORMS}
+
+
+@cached
+def _grid(table: pd.DataFrame, law: StressLaw) -> Grid:
+    return fit_grid(table, law)
+
+
+def _grid_table(answer: GridAnswer) -> Table:
+    models = answer.models.assign(name=answer.models["name"].map(_FORM_LABELS))
+    for name, label in _FORM_LABELS.items():
+        models["note"] = models["note"].replace(f"The same model as {name}", f"Same as {label}")
+    columns = [
+        Column("name", "Model"),
+        FIT_COLUMNS[0],
+        Column("aicc", "AICc", "AIC corrected for a small sample. Lower is better.", ".1f"),
+        Column("bic", "BIC", format=".1f"),
+        Column("bic_rank", "Rank by BIC"),
+        Column("note", "Note"),
+    ]
+    return Table(
+        models,
+        "Transforms and error distributions, best first",
+        columns,
+        "Each likelihood includes its transform's Jacobian, so all compare.",
+    )
+
+
+def view(project: Project, progress: Progress) -> list[Block]:
+    """The time to the threshold, the fitted path and the ranking of the grid."""
+    data, use = settings.sample_data(project), settings.use(project)
+    progress(0, "Fitting the grid of models")
+    grid = _grid(sample_table(data), stress_law(settings.STRESS_LAW, project))
+    answer = grid_answer(
+        grid,
+        settings.LOSS_PCT.read(project),
+        settings.SAMPLE_THRESHOLD.read(project),
+        settings.AT_HOURS.read(project),
+        use,
+        settings.chosen(settings.FORM, project),
+        settings.SEED.read(project),
+    )
+    where, label = (
+        words.at_condition(grid.acceleration, use, data.second_name),
+        _FORM_LABELS[answer.name],
+    )
+    samples, fitted = (
+        rows.assign(condition=charts.condition_labels(rows, grid.acceleration, data.second_name))
+        for rows in (grid.table, answer.fitted)
+    )
+    median, b10 = answer.time_to_threshold, answer.b10_time
+    prediction: list[Block] = [
+        Chart(
+            charts.use_path(answer.path, answer.threshold, data.response_name),
+            f"Predicted path{where}",
+        ),
+        Text(
+            f"After {answer.at_time:,.10g} hours, 95 % of single samples lie within "
+            f"{interval(*answer.sample_range)}."
+        ),
+    ]
+    return [
+        *provenance(
+            not project.file("destructive"), data.simulated, "a plastic that weakens in a chamber."
+        ),
+        Headline(*words.grid(answer, where)),
+        Stats(
+            [
+                Stat(
+                    "Time to the threshold",
+                    words.amount(median.estimate, "hours"),
+                    words.limits(median),
+                    "For the median sample: the pseudo failure time.",
+                ),
+                Stat(
+                    "B10 life",
+                    words.amount(b10.estimate, "hours"),
+                    words.limits(b10),
+                    "When one sample in ten is past the threshold.",
+                ),
+                Stat(
+                    f"Value at {answer.at_time:,.10g} hours",
+                    number(answer.value.estimate),
+                    words.limits(answer.value),
+                ),
+            ]
+        ),
+        *cautions(answer.warnings),
+        Chart(
+            charts.samples_and_paths(
+                samples, fitted, answer.threshold, "Time (hours)", data.response_name
+            ),
+            f"Samples and fitted path: {label}",
+            "The band is a 95 % interval for the median.",
+        ),
+        Tabs(
+            [
+                Section("Models", [_grid_table(answer)]),
+                Section("Prediction", prediction),
+                parameter_section(answer.parameters, label),
+            ]
+        ),
+        *reading_notes(data.warnings),
+    ]
