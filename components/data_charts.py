@@ -42,8 +42,8 @@ def _points(paths: pd.DataFrame, joined: bool) -> dict[str, Any]:
         "customdata": paths.index,
         "text": labels.str.replace(", , ", ", ").str.lstrip(", ").map(theme.escape),
     }
-    gaps = ends if joined else []
-    data = {k: np.insert(v.to_numpy(dtype=object), gaps, None).tolist() for k, v in columns.items()}
+    gaps, gap = ends if joined else ends[:0], np.array(None)
+    data = {k: np.insert(v.to_numpy(dtype=object), gaps, gap).tolist() for k, v in columns.items()}
     return data | {"hovertemplate": "%{text}<br>%{x:.4~g}, %{y:.4~g}<extra></extra>"}
 
 
@@ -88,7 +88,7 @@ def design_grid(counts: pd.DataFrame, readings: pd.DataFrame) -> go.Figure:
             *[theme.translucent(theme.PREDICTED, 0.3)] * 99,
         ],
         zmin=0,
-        zmax=max(1.0, float(counts.max(axis=None))),
+        zmax=max(1.0, float(np.nanmax(counts))),
         texttemplate="%{z}",
         hovertemplate="%{y}, %{x}: %{z} specimens<extra></extra>",
         hoverongaps=False,

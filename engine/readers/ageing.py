@@ -1,8 +1,11 @@
 """Oven tests, general degradation paths, and plain tables."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.options import ReadOptions
 from engine.readers import fields
@@ -130,7 +133,7 @@ def paths_from(columns: Columns) -> PathData:
     )
 
 
-def _own_times(columns: Columns, readings: Readings) -> tuple[np.ndarray, str, str]:
+def _own_times(columns: Columns, readings: Readings) -> tuple[Floats, str, str]:
     """Each reading's time, and that scale's name and unit."""
     if readings.layout == "times":
         times, unit = header_times(columns, readings)
@@ -178,7 +181,8 @@ def read_table(data: bytes, options: ReadOptions | None = None) -> pd.DataFrame:
 
 def table_from(columns: Columns) -> pd.DataFrame:
     """`read_table` on columns already opened."""
-    sheet, found = columns.sheet, {}
+    sheet = columns.sheet
+    found: dict[str, pd.Series[Any]] = {}
     for header in columns.spare():
         text = sheet.text(header)
         if columns.is_numeric(header) and not text.str.fullmatch(r"0\d+").any():

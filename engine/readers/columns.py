@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -263,12 +262,15 @@ class Columns:
 
     def clock(self, header: str) -> Moments:
         """A column of times of day."""
-        return parse_clock(self.sheet.cells(header), lambda place: self.sheet.where(place, header))
+        return parse_clock(
+            self.sheet.text(header).to_numpy(), lambda place: self.sheet.where(place, header)
+        )
 
     def holds_clock(self, header: str) -> bool:
         """Whether a column has times such as 13:30, with no date."""
-        cells: pd.Series[Any] = self.sheet.cells(header).iloc[:50].dropna()
-        return any(re.match(r"\s*\d{1,6}:\d\d(?!\d)", str(cell)) for cell in cells)
+        return any(
+            re.match(r"\d{1,6}:\d\d(?!\d)", cell) for cell in self.sheet.first_cells(header, 9)
+        )
 
 
 def _order_in(header: str) -> str | None:

@@ -17,6 +17,8 @@ from engine.readers.units import compact
 
 Where = Callable[[int], str]
 DAY_S = 86400.0
+_LONGEST = 44
+"""Characters in a date. Anything longer is cut, and then matches no form."""
 _SERIAL_OF_1970 = 25569
 ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}
 _MONTHS = (
@@ -74,14 +76,14 @@ def calendar_seconds(
     return np.where(valid, (first[months] + day - 1) * DAY_S, np.nan)
 
 
-def parse_moments(column: "pd.Series[Any]", order: str | None, where: Where) -> Moments:
+def parse_moments(column: NDArray[Any], order: str | None, where: Where) -> Moments:
     """A column of dates, with or without times: text, spreadsheet serials or Unix seconds."""
     if column.dtype.kind in "iuf":
-        values = column.to_numpy(dtype=float)
+        values = column.astype(float)
         middle = np.nanmedian(values) if not np.isnan(values).all() else 4e4
         if not (1.8e7 < middle < 2.2e7 or 1.8e11 < middle < 2.2e11 or 1.9e9 < middle < 2.2e9):
             return moments_from_numbers(values, where)
-        column = column.map(lambda value: f"{value:.0f}", na_action="ignore")
+        column = np.array([f"{value:.0f}" for value in values], dtype=object)
     parts = _parts(column, _DATE_FORMS, where, "date")
     given = parts.pop("given") > 0
     if "hhmm" in parts:
@@ -98,7 +100,7 @@ def parse_moments(column: "pd.Series[Any]", order: str | None, where: Where) -> 
         seconds = np.where(loose, _ordered(parts, loose, clock_s, order, column, where), seconds)
     if (bad := given & (np.isnan(seconds) | ~(clock_s <= DAY_S))).any():
         place = int(bad.argmax())
-        raise InputError(f"{where(place)}: “{column.iloc[place]}” is not a real date and time.")
+        raise InputError(f"{where(place)}: “{_shown(column, place)}” is not a real date and time.")
     seconds = np.where(given, seconds + clock_s, np.nan)
     return Moments(seconds, _offsets(parts, given, where), bool((clock_s == DAY_S).any()))
 
@@ -115,7 +117,7 @@ def moments_from_numbers(values: Floats, where: Where) -> Moments:
     return Moments(np.round((values - _SERIAL_OF_1970) * 1440) * 60)
 
 
-def parse_clock(column: "pd.Series[Any]", where: Where) -> Moments:
+def parse_clock(column: NDArray[Any], where: Where) -> Moments:
     """A column of times of day, or of durations such as 36:30, in seconds."""
     parts = _parts(column, _CLOCK_FORMS, where, "time")
     given = parts["given"] > 0
@@ -144,39 +146,43 @@ def _offsets(parts: dict[str, Floats], given: NDArray[np.bool_], where: Where) -
 
 
 def _parts(
-    column: "pd.Series[Any]", forms: list[re.Pattern[str]], where: Where, noun: str
+    column: NDArray[Any], forms: list[re.Pattern[str]], where: Where, noun: str
 ) -> dict[str, Floats]:
     """Each numeric part of every cell, 0 where a cell has no such part.
 
     With every digit turned to 9, a column takes only a few shapes. Each shape is matched once, and
     its digits are then read from all of its cells together.
     """
-    cells = column.to_numpy(dtype=object, na_value="")
-    width = min(max(map(len, cells), default=0), 48) or 1
-    codes = cells.astype(f"U{width}").view(np.uint32).reshape(len(cells), width)
-    digits = codes - np.uint32(48)
-    masked = np.where(digits < 10, np.uint32(57), codes)
-    if (masked == masked[0]).all():
+    cells = column if column.dtype.kind == "S" else column.astype(f"U{_LONGEST}")
+    letter = np.uint8 if column.dtype.kind == "S" else np.uint32
+    codes: NDArray[Any] = np.ascontiguousarray(cells).view(letter).reshape(len(cells), -1)
+    digits = codes - letter(48)
+    masked = codes + (letter(9) - digits) * (digits < 10)
+    if (masked[1:] == masked[:-1]).all():
         groups: list[tuple[int, Any]] = [(0, slice(None))]
     else:
-        which, _ = pd.factorize(masked.view(f"U{width}").ravel())
+        which, _ = pd.factorize(masked.view(cells.dtype).ravel().astype(object))
         members = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
         groups = [(int(rows[0]), rows) for rows in members]
     parts: dict[str, Floats] = {"given": np.zeros(len(cells))}
     for first, rows in groups:
-        if is_missing(cells[first]):
+        if is_missing(_shown(cells, first)):
             continue
         shape = "".join(tidy(chr(code))[:1] or " " for code in masked[first] if code)
         found = next(filter(None, (form.fullmatch(shape) for form in forms)), None)
         read = _read_shape(found, digits[rows]) if found else None
         if read is None:
-            raise InputError(f"{where(first)}: “{cells[first][:48]}” is not a {noun}.")
+            raise InputError(f"{where(first)}: “{_shown(cells, first)}” is not a {noun}.")
         for name, value in read.items():
             parts.setdefault(name, np.zeros(len(cells)))[rows] = value
     return parts
 
 
-def _read_shape(found: re.Match[str], digits: NDArray[np.uint32]) -> dict[str, Any] | None:
+def _shown(cells: NDArray[Any], place: int) -> str:
+    return str(cells[place : place + 1].astype(str)[0])
+
+
+def _read_shape(found: re.Match[str], digits: NDArray[Any]) -> dict[str, Any] | None:
     read: dict[str, Any] = {"given": 1}
     for name, text in found.groupdict().items():
         if text is None:
@@ -192,7 +198,9 @@ def _read_shape(found: re.Match[str], digits: NDArray[np.uint32]) -> dict[str, A
             read["zoned"] = -1 if text == "-" else 1
         else:
             start, end = found.span(name)
-            read[name] = digits[:, start:end] @ 10.0 ** np.arange(end - start)[::-1]
+            read[name] = digits[:, start].astype(np.int32)
+            for place in range(start + 1, min(end, start + 9)):
+                read[name] = read[name] * 10 + digits[:, place]
     return read
 
 
@@ -201,7 +209,7 @@ def _ordered(
     loose: NDArray[np.bool_],
     clock_s: Floats,
     order: str | None,
-    column: "pd.Series[Any]",
+    column: NDArray[Any],
     where: Where,
 ) -> Floats:
     """Dates such as 01/02/2024, in the one order that fits the whole column."""
@@ -229,8 +237,8 @@ def _ordered(
         return readings[daily[0]]
     place = int((loose & (readings[fitting[0]] != readings[fitting[-1]])).argmax())
     raise Question(
-        f"{where(place)}: “{column.iloc[place]}” can be read in more than one way, and no date in "
-        "the column settles it. In which order are its dates?",
+        f"{where(place)}: “{_shown(column, place)}” can be read in more than one way, and no "
+        "date in the column settles it. In which order are its dates?",
         "date_order",
         choices={name: ORDERS[name] for name in fitting},
     )

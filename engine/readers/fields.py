@@ -57,6 +57,7 @@ def split_header(header: str, quantity: str | None) -> tuple[str, str | None, st
     return compact(name), None, " ".join(brackets)
 
 
+@lru_cache(maxsize=16384)
 def rank(field: Field, header: str) -> int | None:
     """How well a header names a field: 0 is best, and None is not at all."""
     name, unit, bracket = split_header(header, field.quantity)

@@ -1,5 +1,7 @@
 """Which kind of data a file holds."""
 
+from dataclasses import replace
+
 from engine.errors import InputError
 from engine.options import ReadOptions
 from engine.readers import fields
@@ -14,8 +16,7 @@ KINDS = ("lab", "outdoor", "weather", "destructive", "paths", "spectrum", "table
 def detect_kind(data: bytes, options: ReadOptions) -> str:
     """One of `KINDS`, from the file's format and headers, and the fields that the user names."""
     files = split_files(data)
-    plain = {"columns": {}, "units": {}, "constants": {}, "value_columns": []}
-    bare = ReadOptions.from_json(options.to_json() | plain)
+    bare = replace(options, columns={}, units={}, constants={}, value_columns=())
     columns, form = open_weather(files[0], bare)
     if len(files) > 1 or form.name != "Table":
         return "weather"
@@ -42,7 +43,7 @@ def detect_kind(data: bytes, options: ReadOptions) -> str:
     if "temperature" in found:
         return "destructive"
     axis = next((table.header[n] for n in ("time", "date", "dose") if n in table.header), None)
-    return "paths" if axis and spare and table.sheet.cells(axis).is_unique else "table"
+    return "paths" if axis and spare and table.sheet.text(axis).is_unique else "table"
 
 
 def _has_both(table: Columns) -> bool:

@@ -50,17 +50,17 @@ def panels_from(columns: Columns) -> PanelExposures:
     shapes = bands * reference_spectrum()
     shapes /= shapes.sum(axis=1, keepdims=True)
     exposures, filled = {}, 0
-    for name, part in table.groupby(level=0, sort=False):
-        steps, count = _without_gaps(part.droplevel(0).sort_index(), str(name))
+    for specimen, part in table.groupby(level=0, sort=False):
+        steps, count = _without_gaps(part.droplevel(0).sort_index(), str(specimen))
         filled += count
-        exposures[str(name)] = Exposure(
+        exposures[str(specimen)] = Exposure(
             end_days=steps.index.to_numpy(dtype=float),
             amounts=steps[list(_BANDS_NM)].to_numpy(),
             shapes=shapes,
             wavelength_nm=WAVELENGTHS_NM,
             temperature_c=steps["temperature"].to_numpy(),
             rh_pct=steps["rh"].to_numpy(),
-            name=str(name),
+            name=str(specimen),
         )
     if filled:
         columns.note(f"Missing steps were filled: {filled:,}.")

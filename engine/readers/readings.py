@@ -128,7 +128,7 @@ def _response_columns(columns: Columns, named: list[str], spare: list[str]) -> l
 def _guess_specimen(columns: Columns) -> None:
     """Where times repeat, some column must tell the specimens apart."""
     keys = {
-        name: columns.sheet.cells(header).to_numpy()
+        name: pd.factorize(columns.sheet.cells(header))[0]
         for name, header in columns.header.items()
         if name != "value"
     }
@@ -166,7 +166,9 @@ def header_times(columns: Columns, readings: Readings) -> tuple[Floats, str | No
     headers = readings.headers
     if all(map(is_moment, headers)):
         order = columns.options.date_order
-        seconds = parse_moments(pd.Series(headers), order, lambda _: "The header").seconds
+        seconds = parse_moments(
+            np.array(headers, dtype=object), order, lambda _: "The header"
+        ).seconds
         return (seconds - seconds.min())[readings.which] / DAY_S, "days"
     parts = [TIME_HEADER.fullmatch(header) for header in headers]
     found = [part for part in parts if part]

@@ -88,14 +88,16 @@ def open_source(data: bytes, options: ReadOptions) -> Source:
     if is_workbook(data):
         text, sheets, sheet = sheet_as_csv(data, options.sheet)
         unasked = len(sheets) > 1 and options.sheet is None
-        notes = (f"Of the workbook's {len(sheets)} sheets, “{sheet}” was read.",) if unasked else ()
-        return Source(text, sheets, sheet, notes)
+        note = f"Of the workbook's {len(sheets)} sheets, “{sheet}” was read."
+        return Source(text, sheets, sheet, (note,) if unasked else ())
     text, notes = _to_utf8(data, options.encoding)
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
     if b"\r" in text:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # Excel hides this line, and does not count it as a row.
     text = text[hint.end() :] if (hint := re.match(rb'"?sep=."?\n', text)) else text
+    if len(text) > limits.MAX_ROWS:
+        limits.check(text.count(b"\n"), limits.MAX_ROWS, "rows")
     start = text[:4096].lstrip()
     if not start and not text.strip():
         raise InputError("The file is empty.")

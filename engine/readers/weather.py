@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.exposure import PanelExposures
 from engine.options import Question, ReadOptions
@@ -16,7 +16,8 @@ from engine.readers.dates import as_timestamps
 from engine.readers.panels import is_panel_layout, panels_from
 from engine.readers.sheet import Sheet, name_rows
 from engine.readers.source import open_source, unpack
-from engine.readers.weather_formats import Format, recognise, site_in_titles
+from engine.readers.weather_formats import recognise
+from engine.readers.weather_header import Format, site_in_titles
 from engine.readers.weather_times import Grid, lay_on_grid, row_times, step_of, undo_daylight_saving
 from engine.readers.weather_values import row_spectra, row_values, uv_band_nm
 from engine.weather import gaps
@@ -232,11 +233,11 @@ def _totals(regular: dict[str, Floats], rows: dict[str, Floats], grid: Grid) -> 
     return Totals(len(grid.slot), ghi_kwh_m2, means.get("temperature"), means.get("rh"))
 
 
-def _fill(values: dict[str, Floats], grid: Grid, notes: list[str]) -> dict[str, np.ndarray]:
+def _fill(values: dict[str, Floats], grid: Grid, notes: list[str]) -> dict[str, Bools]:
     """Fill or drop each column in place, and return where it was filled."""
     filled, counts = {}, []
     for name, series in list(values.items()):
-        missing = np.isnan(series) if series.ndim == 1 else np.isnan(series).any(axis=1)
+        missing = np.isnan(series if series.ndim == 1 else series.sum(axis=1))
         share = f"{_LABELS[name]} is missing from {missing.mean():.0%} of the steps"
         if missing.mean() > gaps.MAX_MISSING_SHARE:
             limit = f"at most {gaps.MAX_MISSING_SHARE:.0%} can be filled"

@@ -2,84 +2,39 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import replace
 
 from engine.errors import InputError
-from engine.readers.layout import WHITESPACE, Layout, layout_under, split
-from engine.readers.numbers import is_number, tidy
+from engine.readers.layout import WHITESPACE, Layout
 from engine.readers.source import Source
+from engine.readers.weather_header import (
+    Format,
+    cells_of,
+    headed,
+    line_of,
+    number_after,
+    number_in,
+    same_names,
+    separator_of,
+)
 from engine.weather.record import Site
 
 _MAX_TITLES = 8
 
 
-@dataclass(frozen=True)
-class Format:
-    """What a format settles beforehand. The rest is read as in any table."""
-
-    name: str = "Table"
-    site: Site = field(default_factory=Site)
-    layout: Layout | None = None
-    columns: Mapping[str, str] | None = None
-    """Field to header. None leaves the headers to be recognised by name."""
-    units: Mapping[str, str] = field(default_factory=dict)
-    """Header to unit."""
-    missing_from: Mapping[str, float] = field(default_factory=dict)
-    """Header to the value at and above which the format means "missing"."""
-    clock_utc_offset_h: float | None = None
-    stamp: Literal["start", "middle", "end"] | None = None
-    shift_s: float = 0.0
-    typical: bool = False
-    """Whether the format is made for composite years."""
-    text: bytes | None = None
-    """The table, where it had to be rewritten or cut."""
-
-
-def _separator(line: str) -> str:
-    return max(",;\t", key=line.count)
-
-
-def _cells(line: str) -> list[str]:
-    return split(line, _separator(line))
-
-
-def _number(text: str | None) -> float | None:
-    if text is None or not is_number(text) or not re.fullmatch(r"[-+]?\d*[.,]?\d+", tidy(text)):
-        return None
-    return float(tidy(text).replace(",", "."))
-
-
-def _search(pattern: str, lines: list[str]) -> float | None:
-    found = re.search(pattern.replace("#", r"([-+−]?\d+(?:[.,]\d+)?)"), "\n".join(lines), re.I)
-    return _number(found[1]) if found else None
-
-
-def _line_of(pattern: str, lines: list[str]) -> int | None:
-    return next((n for n, line in enumerate(lines) if re.match(pattern, line, re.I)), None)
-
-
-def _headed(lines: list[str], line: int) -> Layout:
-    return layout_under(lines, line, _separator(lines[line]))
-
-
-def _same(*names: str) -> dict[str, str]:
-    return {name: name for name in names}
-
-
 def _epw(source: Source, lines: list[str]) -> Format | None:
     if not re.match(r'\s*"?LOCATION"?[,;\t]', lines[0], re.I):
         return None
-    periods = _line_of(r'"?DATA PERIODS', lines)
-    first = _line_of(r'\s*"?\d{1,4}"?([,;\t] *"?\d+"?){4}', lines)
+    periods = line_of(r'"?DATA PERIODS', lines)
+    first = line_of(r'\s*"?\d{1,4}"?([,;\t] *"?\d+"?){4}', lines)
     if periods is None:
         return None
-    place = _cells(lines[0].rstrip(",;\t "))
+    place = cells_of(lines[0].rstrip(",;\t "))
     if first is None or len(place) < 10:
         raise InputError("The EPW file is cut short: it lacks its location or its rows.")
     # A city's name may hold a comma, so the numbers are counted from the end.
-    latitude, longitude, zone, elevation = map(_number, place[-4:])
+    latitude, longitude, zone, elevation = map(number_in, place[-4:])
     names = dict(enumerate(["year", "month", "day", "hour", "minute"]))
     names |= {
         6: "temperature",
@@ -90,15 +45,15 @@ def _epw(source: Source, lines: list[str]) -> Format | None:
         15: "dhi",
         21: "wind",
     }
-    width = max(len(_cells(lines[first])), 35)
+    width = max(len(cells_of(lines[first])), 35)
     header = [names.get(place, f"field {place + 1}") for place in range(width)]
-    hourly = _cells(lines[periods])[2:3] in (["1"], [""], [])
+    hourly = cells_of(lines[periods])[2:3] in (["1"], [""], [])
     limits = {"temperature": 99.9, "dew_point": 99.9, "rh": 999, "wind": 999}
     return Format(
         "EPW",
         Site(place[1].title(), latitude, longitude, elevation, zone),
-        Layout(_separator(lines[first]), header, [], first, first),
-        _same(*(name for name in names.values() if name != "minute" or not hourly)),
+        Layout(separator_of(lines[first]), header, [], first, first),
+        same_names(*(name for name in names.values() if name != "minute" or not hourly)),
         missing_from=limits | dict.fromkeys(("ghi", "dni", "dhi"), 9999),
         clock_utc_offset_h=zone,
         stamp="end",
@@ -108,15 +63,15 @@ def _epw(source: Source, lines: list[str]) -> Format | None:
 
 
 def _tmy3(source: Source, lines: list[str]) -> Format | None:
-    line = _line_of(r".*Date \(MM/DD/YYYY\).*Time \(HH:MM\)", lines[:2])
-    place = _cells(lines[0])
+    line = line_of(r".*Date \(MM/DD/YYYY\).*Time \(HH:MM\)", lines[:2])
+    place = cells_of(lines[0])
     if not line or len(place) < 7:
         return None
-    zone, latitude, longitude, elevation = map(_number, place[3:7])
+    zone, latitude, longitude, elevation = map(number_in, place[3:7])
     return Format(
         "TMY3",
         Site(place[1].title(), latitude, longitude, elevation, zone),
-        _headed(lines, line),
+        headed(lines, line),
         clock_utc_offset_h=zone,
         stamp="end",
         typical=True,
@@ -146,7 +101,7 @@ def _tmy2(source: Source, lines: list[str]) -> Format | None:
         "TMY2",
         Site(name.strip().title(), latitude, longitude, float(elevation), float(zone)),
         Layout(",", list(_TMY2_SPANS), [], 0, 1),
-        _same(*_TMY2_SPANS),
+        same_names(*_TMY2_SPANS),
         {"temperature": "0.1 °C", "dew_point": "0.1 °C", "wind": "0.1 m/s"},
         {"rh": 999, "wind": 999} | dict.fromkeys(("ghi", "dni", "dhi", "temperature"), 9999),
         float(zone),
@@ -158,13 +113,13 @@ def _tmy2(source: Source, lines: list[str]) -> Format | None:
 
 def _sam(source: Source, lines: list[str]) -> Format | None:
     """SAM's CSV, of which the NSRDB's downloads are a case."""
-    line = _line_of(r'.*\byear"?[,;\t] *"?month\b', lines[:5])
-    about = dict(zip(_cells(lines[0].lower()), _cells(lines[1]), strict=False)) if line else {}
+    line = line_of(r'.*\byear"?[,;\t] *"?month\b', lines[:5])
+    about = dict(zip(cells_of(lines[0].lower()), cells_of(lines[1]), strict=False)) if line else {}
     if not line or not {"latitude", "lat"} & about.keys():
         return None
 
     def number(*keys: str) -> float | None:
-        return _number(next((about[key] for key in keys if key in about), None))
+        return number_in(next((about[key] for key in keys if key in about), None))
 
     zone, local = number("time zone", "tz"), number("local time zone", "time zone", "tz")
     latitude, longitude = number("latitude", "lat"), number("longitude", "lon")
@@ -174,7 +129,7 @@ def _sam(source: Source, lines: list[str]) -> Format | None:
     return Format(
         f"NSRDB PSM{version}" if satellite else "SAM",
         Site(city, latitude, longitude, number("elevation", "elev"), local),
-        _headed(lines, line),
+        headed(lines, line),
         clock_utc_offset_h=zone,
         stamp="middle" if satellite else None,
         typical=not satellite,
@@ -182,21 +137,22 @@ def _sam(source: Source, lines: list[str]) -> Format | None:
 
 
 def _pvgis(source: Source, lines: list[str]) -> Format | None:
-    line = _line_of(r'[ "]*time(\(UTC\))?[ "]*[,;\t]', lines)
+    line = line_of(r'[ "]*time(\(UTC\))?[ "]*[,;\t]', lines)
     if line is None or not lines[0].lstrip('"').startswith("Latitude (decimal degrees)"):
         return None
-    layout = _headed(lines, line)
+    layout = headed(lines, line)
     names = {"date": layout.header[0], "temperature": "T2m", "rh": "RH", "wind": "WS10m"}
     names |= {"ghi": "G(h)", "dni": "Gb(n)", "dhi": "Gd(h)"}
     if "g(h)" not in lines[line].lower():
-        if _search(r"Slope:\s*#", lines) != 0 or "G(i)" not in layout.header:
+        if number_after(r"Slope:\s*#", lines) != 0 or "G(i)" not in layout.header:
             raise InputError(
                 "This PVGIS file has no global horizontal irradiance. Download a typical year, or "
                 "hourly data with a slope of 0 and without radiation components."
             )
         names["ghi"] = "G(i)"
     place = [
-        _search(rf"{word} \(.*\):\W*?#", lines) for word in ("Latitude", "Longitude", "Elevation")
+        number_after(rf"{word} \(.*\):\W*?#", lines)
+        for word in ("Latitude", "Longitude", "Elevation")
     ]
     return Format(
         "PVGIS",
@@ -206,7 +162,7 @@ def _pvgis(source: Source, lines: list[str]) -> Format | None:
         dict.fromkeys(("G(h)", "G(i)", "Gb(n)", "Gd(h)"), "W/m²"),
         clock_utc_offset_h=0.0,
         stamp="middle",
-        shift_s=round(3600 * (_search(r"Time Offset \(h\):\s*#", lines) or 0.0)),
+        shift_s=round(3600 * (number_after(r"Time Offset \(h\):\s*#", lines) or 0.0)),
         typical="month,year" in lines,
     )
 
@@ -225,29 +181,30 @@ def _surfrad(source: Source, lines: list[str]) -> Format | None:
     header = ["year", "doy", "month", "day", "hour", "minute", "decimal hour", "zenith"]
     header += [name for value in _SURFRAD_VALUES for name in (value, f"{value} flag")]
     # Every station is in the United States, and files differ in the sign that they give that.
-    longitude = -abs(_number(place[2]) or 0.0)
+    longitude = -abs(number_in(place[2]) or 0.0)
     return Format(
         "SURFRAD",
-        Site(lines[0].strip(), _number(place[1]), longitude, float(place[3])),
+        Site(lines[0].strip(), number_in(place[1]), longitude, float(place[3])),
         Layout(WHITESPACE, header, [], 2, 2),
-        _same("year", "month", "day", "hour", "minute", "ghi", "dni", "dhi", "temperature")
-        | _same("rh", "wind"),
+        same_names("year", "month", "day", "hour", "minute", "ghi", "dni", "dhi", "temperature")
+        | same_names("rh", "wind"),
         clock_utc_offset_h=0.0,
         stamp="end",
     )
 
 
 def _nasa_power(source: Source, lines: list[str]) -> Format | None:
-    end = _line_of(r'"?-END HEADER-', lines)
+    end = line_of(r'"?-END HEADER-', lines)
     if end is None or end + 1 >= len(lines):
         return None
     about = lines[:end]
-    layout = _headed(lines, end + 1)
+    layout = headed(lines, end + 1)
     if "PARAMETER" in layout.header:
         raise InputError("This NASA POWER file has monthly means. Download daily or hourly data.")
     described = (re.match(r'"?(\w+)\s.*\(([^()]*)\)\W*$', line) for line in about)
     place = [
-        _search(pattern, about) for pattern in (r"Latitude\s+#", r"Longitude\s+#", "= # meters")
+        number_after(pattern, about)
+        for pattern in (r"Latitude\s+#", r"Longitude\s+#", "= # meters")
     ]
     return Format(
         "NASA POWER",
@@ -260,7 +217,7 @@ def _nasa_power(source: Source, lines: list[str]) -> Format | None:
 
 
 def _open_meteo(source: Source, lines: list[str]) -> Format | None:
-    about = dict(zip(_cells(lines[0]), _cells(lines[1]), strict=False))
+    about = dict(zip(cells_of(lines[0]), cells_of(lines[1]), strict=False))
     blocks = [n for n, line in enumerate(lines) if re.match(r'"?time"?[,;\t]', line)]
     if "utc_offset_seconds" not in about:
         return None
@@ -269,12 +226,12 @@ def _open_meteo(source: Source, lines: list[str]) -> Format | None:
     line = next((n for n in blocks if "shortwave" in lines[n]), blocks[0])
     starts = [found.start() for found in re.finditer(rb'\n"?time"?[,;\t]', source.text)]
     after = starts[blocks.index(line) + 1 :]
-    place = [_number(about.get(key)) for key in ("latitude", "longitude", "elevation")]
+    place = [number_in(about.get(key)) for key in ("latitude", "longitude", "elevation")]
     return Format(
         "Open-Meteo",
         Site("", place[0], place[1], place[2]),
-        _headed(lines, line),
-        clock_utc_offset_h=(_number(about["utc_offset_seconds"]) or 0.0) / 3600,
+        headed(lines, line),
+        clock_utc_offset_h=(number_in(about["utc_offset_seconds"]) or 0.0) / 3600,
         stamp="end",
         text=source.text[: after[0]] if after else None,
     )
@@ -292,12 +249,12 @@ _MIDDLE_OF_THE_NETHERLANDS = Site("", 52.2, 5.3, 0.0, 1.0)
 
 
 def _knmi(source: Source, lines: list[str]) -> Format | None:
-    line = _line_of(r'[#" ]*STN"?[,;\t] *"?YYYYMMDD', lines)
+    line = line_of(r'[#" ]*STN"?[,;\t] *"?YYYYMMDD', lines)
     if line is None:
         return None
-    layout = _headed(lines, line)
+    layout = headed(lines, line)
     row = next((row for row in lines[line + 1 :] if row.strip("#,; ")), "")
-    station = re.sub(r"\D", "", "".join(_cells(row)[:1]))
+    station = re.sub(r"\D", "", "".join(cells_of(row)[:1]))
     # No Dutch station is as much as 1.5° of latitude from the middle of the country.
     site = _KNMI_STATIONS.get(station) or replace(
         _MIDDLE_OF_THE_NETHERLANDS, name=f"KNMI {station}"
@@ -320,13 +277,13 @@ def _knmi(source: Source, lines: list[str]) -> Format | None:
 
 
 def _pyfao56(source: Source, lines: list[str]) -> Format | None:
-    line = _line_of(r"Year-DOY\s+Srad", lines)
+    line = line_of(r"Year-DOY\s+Srad", lines)
     if line is None:
         return None
-    latitude = _search(r"#\s+Weather station latitude", lines)
+    latitude = number_after(r"#\s+Weather station latitude", lines)
     return Format(
         "pyfao56",
-        Site("", latitude, None, _search(r"#\s+Weather station elevation", lines)),
+        Site("", latitude, None, number_after(r"#\s+Weather station elevation", lines)),
         Layout(WHITESPACE, lines[line].split(), [], line, line + 1),
         units={"Srad": "MJ/m²"},
     )
@@ -351,19 +308,3 @@ def recognise(source: Source) -> Format:
         if lines[titles][:1].isdecimal():
             break
     return Format()
-
-
-def site_in_titles(titles: list[str]) -> Site:
-    """Coordinates from title rows such as "Latitude: 33.4 S"."""
-
-    def degrees(word: str, negative: str) -> float | None:
-        pattern = (
-            rf"\b{word}\b[^\d\n−-]{{0,25}}([-−]?\d+(?:\.\d+|,\d+(?!\.))?)"
-            # Degrees and minutes are not read, so that 33°24′ is never taken for 33°.
-            r"(?![\d.]|\W+\d+ ?['′])°? ?([NSEW]\b)?"
-        )
-        found = re.search(pattern, "\n".join(titles), re.I)
-        value = _number(found[1]) if found else None
-        return -abs(value) if found and value and (found[2] or "").upper() == negative else value
-
-    return Site("", degrees("lat(?:itude)?", "S"), degrees("lon(?:g|gitude)?", "W"))

@@ -9,7 +9,7 @@ from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.readers.columns import Columns
 from engine.readers.dates import DAY_S, Moments, as_timestamps, calendar_seconds
-from engine.readers.weather_formats import Format
+from engine.readers.weather_header import Format
 from engine.weather.record import HOUR_S, TYPICAL_YEAR
 
 _TYPICAL_NEW_YEAR_S = pd.Timestamp(TYPICAL_YEAR, 1, 1).timestamp()
@@ -33,7 +33,7 @@ def row_times(columns: Columns, form: Format) -> Moments:
     _find_time_column(columns)
     if "date" in columns:
         date = columns.moments(header["date"])
-        if (date.seconds % DAY_S > 0).any():
+        if (date.seconds > np.floor(date.seconds / DAY_S) * DAY_S).any():
             return date
         midnight = date.seconds
     elif "doy" in columns or ("month" in columns and "day" in columns):
@@ -153,7 +153,7 @@ def lay_on_grid(
     if step_s == DAY_S:
         seconds, stamp = np.floor(seconds / DAY_S) * DAY_S, "start"
     elif stamp is None:
-        stamp = "middle" if (seconds % step_s == step_s / 2).all() else "start"
+        stamp = "middle" if (seconds[:500] % step_s == step_s / 2).all() else "start"
     ending = 1.0 if stamp == "end" else 0.0
     folded = _as_typical_year(seconds - ending, form.typical)
     if folded is not None:
@@ -162,7 +162,7 @@ def lay_on_grid(
         seconds = folded + ending
     kept = ~np.isnan(seconds)
     place = (seconds[kept] - seconds[kept].min()) / step_s
-    off = (place + 0.5) % 1 - 0.5
+    off = place - np.round(place)
     if off.any():
         phase = np.angle(np.exp(2j * np.pi * off).mean()) / (2 * np.pi)
         place -= phase
@@ -172,13 +172,15 @@ def lay_on_grid(
             )
     slot = np.full(len(seconds), -1)
     slot[kept] = np.round(place) - np.round(place.min())
-    first_s = float(np.median((seconds - slot * step_s)[kept][:99]))
+    first_s = float(np.median(seconds[kept][:99] - slot[kept][:99] * step_s))
     back = {"start": 0.0, "middle": 0.5, "end": 1.0}[stamp]
     return Grid(first_s - back * step_s, step_s, slot, folded is not None)
 
 
 def _as_typical_year(seconds: Floats, expected: bool) -> Floats | None:
     """The times on one year, if the rows are months taken from different years."""
+    if np.count_nonzero(np.bincount(((seconds - seconds.min()) / DAY_S).astype(int))) > 2 * 366:
+        return None
     days, first, which = np.unique(seconds // DAY_S, return_index=True, return_inverse=True)
     if len(days) > 366:
         return None

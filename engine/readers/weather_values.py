@@ -12,7 +12,7 @@ from engine.readers.columns import Columns
 from engine.readers.fields import split_header
 from engine.readers.sheet import name_rows
 from engine.readers.units import QUANTITIES, Unit, find_unit
-from engine.readers.weather_formats import Format
+from engine.readers.weather_header import Format
 from engine.weather.hourly import LIGHT_COLUMNS
 from engine.weather.humidity import rh_at
 from engine.weather.record import DAY_S

@@ -5,6 +5,7 @@ import datetime
 import io
 import re
 import zipfile
+from collections.abc import Sequence
 
 from engine.errors import InputError
 from engine.options import Question
@@ -34,12 +35,12 @@ def sheet_as_csv(data: bytes, wanted: str | None) -> tuple[bytes, tuple[str, ...
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = tuple(book.sheet_names)
         chosen = names if wanted is None else [_named(wanted, names)]
-        best: tuple[int, str, list[list[object]]] = (-1, "", [])
+        best: tuple[int, str, Sequence[Sequence[object]]] = (-1, "", [])
         for name in chosen:
             sheet = book.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (0, 0)
             limits.check((last_row + 1) * (last_column + 1), limits.MAX_WORKBOOK_CELLS, "cells")
-            rows: list[list[object]] = [*map(list, sheet.to_python(skip_empty_area=False))]
+            rows = sheet.to_python(skip_empty_area=False)
             weight = sum(
                 not isinstance(cell, str) or any(map(str.isdigit, cell))
                 for row in rows
@@ -83,7 +84,7 @@ def _check_extent(data: bytes) -> None:
             limits.check(rows * columns, limits.MAX_WORKBOOK_CELLS, "cells in one sheet")
 
 
-def _as_csv(rows: list[list[object]]) -> bytes:
+def _as_csv(rows: Sequence[Sequence[object]]) -> bytes:
     if len(rows[0]) == 1:
         # A CSV file opened under another list separator lands whole in the first column.
         return "\n".join(_cell(row[0]) for row in rows).encode()

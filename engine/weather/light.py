@@ -25,7 +25,7 @@ class Sky:
 
     ghi_w_m2: Floats
     beam_w_m2: Floats
-    sun: Floats
+    to_sun: Floats
     """Unit vectors east, north and up. Zero at night."""
     lower_shape: Ints
     upper_weight: Floats

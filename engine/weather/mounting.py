@@ -73,4 +73,5 @@ def panel_heating_c(irradiance_w_m2: Floats, wind_m_s: Floats, colour: str) -> F
     module's absorptance to the colour's.
     """
     loss_w_m2_k = _STILL_AIR_LOSS_W_M2_K + _WIND_LOSS_W_S_M3_K * _RACK_WIND_SHARE * wind_m_s
-    return SOLAR_ABSORPTANCE[colour] / _MODULE_ABSORPTANCE * irradiance_w_m2 / loss_w_m2_k
+    absorbed_w_m2: Floats = irradiance_w_m2 * (SOLAR_ABSORPTANCE[colour] / _MODULE_ABSORPTANCE)
+    return absorbed_w_m2 / loss_w_m2_k

@@ -64,11 +64,13 @@ def _on_plane(sky: Sky, mounting: Mounting, latitude: float) -> tuple[Floats, Fl
     """
     tilt, facing = np.radians([mounting.tilt_deg, mounting.facing_deg(latitude)])
     normal = np.array([np.sin(tilt) * np.sin(facing), np.sin(tilt) * np.cos(facing), np.cos(tilt)])
-    up = sky.sun[:, 2]
+    up = sky.to_sun[:, 2]
     # Near the horizon the ratio would blow up; what the floor takes from it goes to the sky.
     aimed = np.minimum(up / _LOWEST_SUN, 1.0)
     sky_view = (1 + np.cos(tilt)) / 2
-    beam_gain = np.maximum(sky.sun @ normal, 0.0) / np.maximum(up, _LOWEST_SUN) - aimed * sky_view
+    beam_gain = (
+        np.maximum(sky.to_sun @ normal, 0.0) / np.maximum(up, _LOWEST_SUN) - aimed * sky_view
+    )
     irradiance = sky.ghi_w_m2 * (sky_view + (1 - sky_view) * _GROUND_ALBEDO)
     irradiance += sky.beam_w_m2 * beam_gain
 

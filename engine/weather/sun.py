@@ -20,7 +20,7 @@ def band_share(low_nm: float, high_nm: float) -> Floats:
     """How much of each wavelength interval lies within a band."""
     upper = np.minimum(WAVELENGTHS_NM + INTERVAL_NM / 2, high_nm)
     lower = np.maximum(WAVELENGTHS_NM - INTERVAL_NM / 2, low_nm)
-    return np.maximum(upper - lower, 0.0) / INTERVAL_NM
+    return np.asarray(np.maximum(upper - lower, 0.0) / INTERVAL_NM)
 
 
 def solar_hours(utc: pd.DatetimeIndex, longitude: float) -> Floats:

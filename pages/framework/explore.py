@@ -27,7 +27,7 @@ def _id(part: str, role: Any) -> dict[str, Any]:
     return {"explore": part, "role": role}
 
 
-def _chart_id(part: str, role: Any) -> Any:
+def _chart_id(part: Any, role: Any) -> Any:
     return {"clicked_chart": part, "role": role}
 
 

@@ -72,7 +72,7 @@ def _table(kind: str, args: argparse.Namespace) -> dict[str, Any]:
         return {"rows": len(nm), "wavelength_nm": [float(nm[0]), float(nm[-1])], "warnings": []}
     if kind == "table":
         table = reading.load_table(args.file, args)
-        return {"rows": len(table), "columns": list(table), **table.attrs}
+        return {"rows": len(table), "columns": list(table), "warnings": table.attrs["warnings"]}
     data = getattr(reading, f"load_{kind}")(args.file, args)
     table = data.table
     facts: dict[str, Any] = {"rows": len(table)}

@@ -38,7 +38,9 @@ def _headline(record: Weather, exposure: Exposure, label: str) -> Headline:
         else f"{number(annual)} MJ/m² of UV a year"
     )
     mounted = " at 5° facing the equator" if record.spectra is None else ""
-    first, last = record.table.index[[0, -1]] + pd.Timedelta(seconds=record.step_s / 2)
+    first, last = pd.DatetimeIndex(record.table.index[[0, -1]]) + pd.Timedelta(
+        seconds=record.step_s / 2
+    )
     span = f"{first:%d %b %Y} to {last:%d %b %Y}" if record.dated else duration(record.days)
     step = {86400: "daily", 3600: "hourly"}.get(record.step_s, f"every {record.step_s // 60} min")
     place = [

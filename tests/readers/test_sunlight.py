@@ -89,7 +89,8 @@ def test_measured_uv_and_specimen_temperature_win():
     uv = 0.05 * weather.table["ghi"]
     measured = replace(weather, table=weather.table.assign(uv=uv, panel_temperature=45.0))
     exposure = expose(sunlight(measured), Mounting(0))
-    np.testing.assert_allclose(uv_mj_m2(exposure), uv * 0.0036)
+    # The column is 295–385 nm, so it also holds the half interval below 300 nm.
+    np.testing.assert_allclose(exposure.dose_kj_m2(band_share(295, 385)), uv * 3.6)
     assert set(exposure.temperature_c) == {45}
     index = sunlight(replace(weather, table=weather.table.assign(uv=uv / 5)))
     assert "UV index" in index.warnings[0]
