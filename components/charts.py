@@ -120,8 +120,8 @@ def log_axis(values: Any) -> dict[str, Any]:
     finite = np.asarray(values, float)
     finite = finite[np.isfinite(finite) & (finite > 0)]
     decades = np.log10(finite.max() / finite.min()) if len(finite) else 0
-    if decades < 0.5:
+    if decades < 0.35:
         return {"type": "log", "tickformat": ",~g"}
-    steps = [1, 2, 5] if decades < 3 else [1]
+    steps = [1, 1.5, 2, 3, 5, 7] if decades < 1 else [1, 2, 5] if decades < 3 else [1]
     ticks = [step * 10.0**power for power in range(-8, 10) for step in steps]
     return {"type": "log", "tickvals": ticks, "tickformat": ",~g"}

@@ -29,14 +29,14 @@ def effect_plot(
     if law is not None:
         middle, lower, upper = shown(law)
         theme.add_band(figure, law["level"], lower, upper, "")
-        figure.add_trace(line(law["level"], middle, "Fitted law"))
+        figure.add_trace(line(law["level"], middle, "Law"))
     middle, lower, upper = shown(levels)
     bars = charts.error_bars(middle, lower, upper)
     figure.add_trace(
         points(
             levels["level"],
             middle,
-            "Each level, with 95 % interval",
+            "Level, ± 95 %",
             size=9,
             opacity=1,
             error_y=bars,

@@ -8,9 +8,8 @@ import plotly.graph_objects as go
 
 from components import charts, theme
 from components.charts import line, points
-from components.life_words import MONTHS
 from engine.arrays import Floats
-from engine.constants import DAYS_PER_YEAR, MONTH_STARTS
+from engine.constants import DAYS_PER_YEAR, MONTH_STARTS, MONTHS
 from engine.life.daily import DailyDose
 from engine.life.failures import FailureTimes
 from engine.life.seasonal import Seasonal

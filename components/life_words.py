@@ -1,14 +1,11 @@
 """Service lives in words, including those that the simulation did not see end."""
 
-import calendar
 import datetime
 import math
 
 from components.formatting import duration, duration_interval, percent
-from engine.constants import DAYS_PER_YEAR
+from engine.constants import DAYS_PER_YEAR, MONTHS
 from engine.life.failures import FailureTimes
-
-MONTHS = tuple(calendar.month_name[1:])
 
 
 def beyond(horizon_days: float) -> str:

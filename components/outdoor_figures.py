@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from components import charts, theme
 from components.charts import line, points
 from components.lab_terms import response_title
-from components.life_words import MONTHS
+from engine.constants import MONTHS
 
 _DAYS = "Days outdoors"
 
@@ -25,7 +25,7 @@ def _panel(readings: pd.DataFrame) -> list[dict[str, Any]]:
     known = readings.dropna(subset=["predicted"])
     lacking = readings[readings["predicted"].isna()]
     traces = [
-        _band(known, "lower", "upper", "95 % band for a measurement"),
+        _band(known, "lower", "upper", "95 % band"),
         line(known["days"], known["predicted"], "Predicted"),
         points(known["days"], known["measured"], "Measured", size=4, opacity=1),
     ]
@@ -57,7 +57,7 @@ def updated_path(
 def new_specimen_band(predictions: pd.DataFrame, response: str) -> go.Figure:
     """The path expected of a specimen that has not been measured."""
     traces = [
-        _band(predictions, "lower", "upper", "95 % band for a measurement"),
+        _band(predictions, "lower", "upper", "95 % band"),
         line(predictions["days"], predictions["predicted"], "Typical specimen"),
     ]
     return charts.chart(traces, _DAYS, response_title(response))

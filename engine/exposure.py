@@ -91,4 +91,4 @@ class PanelExposures:
 
 def day_of_year(date: pd.Timestamp) -> int:
     """0 for 1 January to 364 for 31 December, with 29 February counted as 28 February."""
-    return date.dayofyear - 1 - int(date.is_leap_year and date.dayofyear > 59)
+    return date.day_of_year - 1 - int(date.is_leap_year and date.day_of_year > 59)

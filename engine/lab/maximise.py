@@ -103,6 +103,10 @@ def ascend(problem: Problem, start: Floats) -> Point:
 
 
 def _covariance(problem: Problem, point: Point) -> Floats | None:
+    count = len(problem.names)
+    # Just off a flat ridge the observed curvature is not quite singular. The expected is.
+    if invert(information(problem, point)[:count, :count]) is None:
+        return None
     free = (point.vector > _floors(problem)) | (point.gradient > 0)
     inverse = invert(_observed(problem, point, free)[np.ix_(free, free)])
     if inverse is None or not point.gradient[free] @ inverse @ point.gradient[free] < 1e-3:

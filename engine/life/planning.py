@@ -31,6 +31,10 @@ _UNTESTED_PENALTY = 0.5
 """In log variance, for each law left untested: else the best plan would stake all on one point."""
 
 
+def _vague_sd(name: str) -> float:
+    return _VAGUE_SD["level" if name.startswith("band_") else name]
+
+
 @dataclass(frozen=True)
 class Chamber:
     """What the laboratory can do."""
@@ -129,7 +133,7 @@ class _Planner:
         return Precision(
             self.conditions.iloc[rows].assign(panels=panels).reset_index(drop=True),
             float(np.sqrt(self.gradient @ covariance @ self.gradient)),
-            {name: share * _VAGUE_SD[name] for name, share in left.items()},
+            {name: share * _vague_sd(name) for name, share in left.items()},
             tuple(TERMS[name].subject for name in TERMS if left.get(name, 0.0) > 0.6),
         )
 
@@ -175,10 +179,9 @@ def _planner(
     problem, point = expected_point(layout, model.law, model.params, sds, options)
     across, look, weight = specimen_information(problem, point)
     order = np.argsort(problem.experiment.readings["row"].iloc[problem.experiment.first_reading])
-    # Parameters held fixed stay so, and a free band's own parameter says nothing of outdoors.
-    kept = np.flatnonzero((np.diag(model.covariance) > 0) & [n in _VAGUE_SD for n in model.names])
+    kept = np.flatnonzero(np.diag(model.covariance) > 0)
     names = tuple(model.names[i] for i in kept)
-    unit = np.array([_VAGUE_SD[name] for name in names])
+    unit = np.array([_vague_sd(name) for name in names])
     shape = np.einsum("skp,skq->spq", point.chain[..., kept] * unit, across[..., kept] * unit)
     before = np.eye(len(kept))
     if adds:
@@ -219,9 +222,10 @@ def advise(
     """Judge a plan with `PLAN_COLUMNS`, as a new experiment or as an addition to the model's."""
     _check(chamber, plan, budget)
     model = model.uncalibrated()
-    steps = np.array([1e-4 * _VAGUE_SD.get(name, 1.0) for name in model.names])
+    steps = np.array([1e-4 * _vague_sd(name) for name in model.names])
     gradient = log_life_gradient(model, site, threshold, steps)
     columns = list(PLAN_COLUMNS[:-1])
+    plan = plan.astype(dict.fromkeys(FACTORS, float))
     others = chamber.candidates().merge(plan[columns], how="left_anti", on=columns)
     offered = pd.concat([plan[columns], others], ignore_index=True)
     planner = _planner(model, gradient, chamber, offered, adds_to_model)

@@ -12,8 +12,8 @@ from scipy.linalg import solve_toeplitz
 from engine.arrays import Floats, Ints
 from engine.constants import DAYS_PER_YEAR
 
-ASSUMED_YEAR_CV = 0.045
-"""Between what De Bilt's 40 years and Maricopa's 18 show, for weather too short to tell."""
+ASSUMED_YEAR_CV = 0.06
+"""For weather too short to tell: between what a panel meets in Maricopa and in De Bilt."""
 LEAST_YEARS = 5
 _LONGEST_ORDER = 10
 _WARM_UP_DAYS = 40

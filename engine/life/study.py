@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from engine.constants import DAYS_PER_YEAR, MONTH_STARTS
+from engine.constants import DAYS_PER_YEAR, MONTH_STARTS, MONTHS
+from engine.errors import Caution
 from engine.exposure import Exposure
+from engine.life.futures import Replay
 from engine.life.simulate import Life, LifeOptions, Simulator, prepare_simulator, simulate_life
 from engine.life.uncertainty import quantile_intervals, spread_by_source
 from engine.model import Model
@@ -14,6 +16,7 @@ from engine.outdoor.sources import Sources, damage_sources
 from engine.progress import Progress, silent
 
 _MOST_PATHS_FOR_DETAIL = 10_000
+_START_MATTERS = 0.125
 _FOLLOWED_YEARS = 3
 """How much of a long life is split by month, wavelength and lab range."""
 
@@ -27,11 +30,28 @@ class LifeStudy:
     intervals: pd.DataFrame
     spread: "pd.Series[float]"
     sources: Sources
+    start_notes: tuple[str, ...]
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """All that the reader must be told."""
-        return (*self.life.warnings, *self.sources.warnings)
+        return (*self.start_notes, *self.life.warnings, *self.sources.warnings)
+
+
+def _start_notes(simulator: Simulator) -> tuple[str, ...]:
+    """A life of a season or two depends on when it begins, and a warranty covers every start."""
+    start = simulator.options.start_day
+    dose = np.quantile(simulator.dose_to_fail(simulator.draws()), 0.1, method="inverted_cdf")
+    if start is None or not 0 < dose < np.inf:
+        return ()
+    mean_year = Replay.of(np.maximum(simulator.seasonal.mean, 0), np.array([*MONTH_STARTS, start]))
+    *monthly, chosen = mean_year.days_to_reach(np.full(len(MONTH_STARTS) + 1, dose), np.inf)
+    shorter = 1 - min(monthly) / chosen
+    note = (
+        f"The start date matters: for panels that go out in {MONTHS[np.argmin(monthly)]}, the B10 "
+        f"life is about {5 * round(20 * shorter)} % shorter."
+    )
+    return (Caution(note),) if shorter > _START_MATTERS else ()
 
 
 def study_life(
@@ -52,9 +72,8 @@ def study_life(
     days = np.clip(life.times.median_days, 1, _FOLLOWED_YEARS * DAYS_PER_YEAR)
     if options.start_day is not None:
         site = site.window(simulator.daily.first_on(options.start_day), float(days))
-    return LifeStudy(
-        life, simulator, intervals, spread_by_source(simulator), damage_sources(model, [site])
-    )
+    sources, spread = damage_sources(model, [site]), spread_by_source(simulator)
+    return LifeStudy(life, simulator, intervals, spread, sources, _start_notes(simulator))
 
 
 def life_by_start_month(

@@ -16,6 +16,7 @@ from engine.outdoor.mismatch import Group, fit_scatter
 from engine.outdoor.panels import Panels
 
 _LARGEST_LOG_FACTOR = 14.0
+_MOST_LEFT = 0.75
 _GROUPS_FOR_STEEPNESS = 4
 
 
@@ -49,7 +50,13 @@ def _fit(model: Model, panels: Panels, accumulation: Accumulation, count: int) -
         tried = panels.paths(model, np.array([at(value) for value in grid]), accumulation)
         start = grid[np.argmin(((tried - panels.measured) ** 2).sum(axis=1))]
     found = least_squares(misses, start, method="lm", xtol=1e-7).x
-    if abs(found[0]) > _LARGEST_LOG_FACTOR - 1:
+    # The share of the readings' size that is left, where predicting no damage would leave all.
+    left = (
+        np.linalg.norm(misses(found))
+        * np.abs(panels.measured).max()
+        / np.linalg.norm(panels.measured)
+    )
+    if abs(found[0]) > _LARGEST_LOG_FACTOR - 1 or left > _MOST_LEFT:
         raise InputError(
             "No dose factor brings the model near these panels. Check that they measure the same "
             "response as the lab, in the same unit and with the same sign, and have begun to age."

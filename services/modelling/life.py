@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from components.life_words import MONTHS
-from engine.constants import DAYS_PER_YEAR, MONTH_STARTS
+from engine.constants import DAYS_PER_YEAR, MONTH_STARTS, MONTHS
 from engine.errors import Caution
 from engine.exposure import Exposure
 from engine.life.simulate import MOST_PATHS, MOST_YEARS, LifeOptions

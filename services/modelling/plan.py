@@ -141,10 +141,9 @@ def _usual_plan(project: Project) -> Sequence[Mapping[str, Any]]:
         return []
     corners = list(product(intensity, temperature, rh))
     # In this order the lights are not confounded with any one factor.
-    corners = [corners[i] for i in (7, 4, 2, 1, 0, 3, 5, 6)]
+    corners = [corners[i] for i in (7, 4, 5, 6, 0, 3, 2, 1)]
     corners[0] = (*corners[0][:2], sum(rh) / 2)
-    lights = list(_light_options(project))
-    names = cycle(lights + lights[::-1] if len(lights) > 2 else lights[:1] * 4 + lights[-1:] * 4)
+    names = cycle(_light_options(project))
     rows = list(dict.fromkeys(zip(names, corners, strict=False)))[: min(_USUAL_CONDITIONS, budget)]
     counts = np.bincount(np.arange(budget) % len(rows)).tolist() if rows else []
     return [

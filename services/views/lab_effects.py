@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from components import lab_figures
-from components.blocks import Block, Chart, Columns, Folded, Headline, Notice
+from components.blocks import Block, Chart, Columns, Folded, Headline, Notice, Text
 from components.formatting import number
 from engine.errors import InputError
 from engine.lab.effect_plots import law_effects, level_effects, quantum_yield
+from engine.lab.experiment import describe_rule
 from engine.progress import Progress
 from services.fields import Select
 from services.modelling import lab
@@ -18,8 +19,8 @@ from services.views import findings
 from services.views.lab_parameters import parameter_table
 
 _WORDS = {
-    "wavelength_nm": ("Wavelength", "Damage for the same dose, against the shortest band."),
-    "intensity_pct": ("Intensity", "Damage for the same dose: flat if reciprocity holds."),
+    "wavelength_nm": ("Wavelength", "Rate for the same dose, against the shortest band."),
+    "intensity_pct": ("Intensity", "Rate for the same dose: flat if reciprocity holds."),
     "temperature_c": ("Temperature", "The Arrhenius law should pass through the points."),
     "rh_pct": ("Humidity", "The humidity law should pass through the points."),
 }
@@ -47,7 +48,7 @@ def _headline(effects: dict[str, pd.DataFrame]) -> Headline:
     first, *rest = sorted(spans, key=lambda factor: -spans[factor])
     others = ", ".join(f"{factor} {number(spans[factor], 2)}-fold" for factor in rest)
     return Headline(
-        f"Over the levels tested, {first} changes the damage from a given dose "
+        f"Over the levels tested, {first} changes the rate of ageing "
         f"{number(spans[first], 2)}-fold.",
         f"{others.capitalize()}." if rest else "",
     )
@@ -87,6 +88,10 @@ def view(project: Project, progress: Progress) -> list[Block]:
     if combined and "wavelength_nm" in laws:
         note = "The fitted law of damage per joule, which is what sunlight is weighted by."
         extra.append(Chart(lab_figures.yield_plot(quantum_yield(combined)), "Quantum yield", note))
+    if laws and combined and (combined.options.exclude or combined.options.free_bands):
+        apart = [*map(describe_rule, combined.options.exclude)]
+        apart += [f"{band:g} nm" for band in combined.options.free_bands]
+        extra.insert(0, Text(f"The laws are not fitted to: {'; '.join(apart)}.", muted=True))
     ratio = SCALE.read(project) == "ratio"
     y_title = "Acceleration factor" if ratio else "Effect on the log rate"
     plots = [

@@ -70,7 +70,7 @@ def parameter_tiles(fit: LabFit, reciprocity_p: float | None) -> Stats:
     ]
     if "rh_optimum" in rows:
         bend, turn = rows["rh_curvature"], rows["rh_optimum"]
-        label = f"Humidity of {'slowest' if bend['estimate'] < 0 else 'fastest'} damage"
+        label = f"RH of {'slowest' if bend['estimate'] < 0 else 'fastest'} damage"
         if bend["lower"] < 0 < bend["upper"] or not 0 <= turn["estimate"] <= 100:
             tiles.append(Stat(label, "None seen", "The rate shows no clear turn with humidity."))
         else:

@@ -60,6 +60,14 @@ DAYS = Number(
     maximum=30 * DAYS_PER_YEAR,
     visible=lambda project: not has_panels(project),
 )
+BAND = Select(
+    "outdoor.band",
+    "Draw each panel's band for",
+    options={"measurement": "A measurement", "path": "The true path"},
+    help="The paper's band is for the true path. A measurement's adds the reading error.",
+    visible=has_panels,
+    advanced=True,
+)
 SHOWN = MultiSelect(
     "outdoor.shown",
     "Panels to draw",
@@ -83,6 +91,7 @@ FIELDS = (
     *field_update.FIELDS,
     ACCUMULATION,
     *outdoor.RACK.fields,
+    BAND,
     SHOWN,
     TABLE_5,
     outdoor.SEED,
@@ -241,12 +250,12 @@ def _tiles(model: Model, scores: dict[str, float], whose: str) -> Stats:
 
 def _panel_blocks(project: Project, model: Model, points: pd.DataFrame) -> list[Block]:
     names = list(points["specimen"].unique())
+    if BAND.read(project) == "path":
+        points = points.assign(lower=points["path_lower"], upper=points["path_upper"])
     shown = ([name for name in SHOWN.read(project) if name in names] or names)[:_MOST_SHOWN]
     figure = outdoor_figures.specimen_bands(points[points["specimen"].isin(shown)], model.response)
     title = "Each panel" if len(shown) == len(names) else f"{len(shown)} of {len(names)} panels"
-    limits = {"lower": "Lower limit", "upper": "Upper limit"}
-    limits |= {f"path_{key}": f"{label} of the true path" for key, label in limits.items()}
-    numbers = {"measured": "Measured", "predicted": "Predicted"} | limits
+    numbers = {"measured": "Measured", "predicted": "Predicted", "lower": "Lower", "upper": "Upper"}
     columns = [Column("specimen", "Panel"), Column("days", "Days", format="g")]
     columns += [Column(key, label, format=".3g") for key, label in numbers.items()]
     return [

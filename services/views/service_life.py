@@ -106,7 +106,7 @@ def life_tiles(study: LifeStudy, warranty_days: float) -> Stats:
             Stat(
                 "Never fail",
                 percent(times.never_fails, 1),
-                f"Of {len(times.days):,} simulated panels",
+                f"Of {len(times.days):,} simulated",
                 levels_off,
             ),
         ]
@@ -144,7 +144,7 @@ def _warranty(
         ]
     return [
         *blocks,
-        Text("Add sales by site, under Advanced, to mix several climates.", muted=True),
+        Text("Fill in “Sales by site” to mix several climates.", muted=True),
     ]
 
 
@@ -271,7 +271,7 @@ def view(project: Project, progress: Progress) -> list[Block]:
     weather, months = _weather_model(question, progress)
     days = DAMAGE_DAYS.read(project) or max(min(times.b10_days, times.horizon_days), 1.0)
     tabs = [
-        Section("Failures", [Columns(plots), *_warranty(project, question, times, progress)]),
+        Section("Failures", [*plots, *_warranty(project, question, times, progress)]),
         Section("Uncertainty", _certainty(study)),
         Section("Damage on a date", _damage_on_a_date(question, days)),
         Section("Start month", months),

@@ -156,7 +156,7 @@ def view(project: Project, progress: Progress) -> list[Block]:
         ),
         Chart(figure, "Precision of each plan"),
         Text(
-            "Edit the plan and the chamber's limits under Advanced. These figures take the model's "
+            "These figures take the model's "
             "form as right: only outdoor panels can show how the lab differs from the field.",
             muted=True,
         ),

@@ -26,6 +26,7 @@ from components.formatting import percent
 from components.life_words import describe_risk, describe_time
 from engine.errors import InputError
 from engine.life.failures import FailureTimes
+from engine.life.simulate import Life
 from engine.life.whatif import factor_effects, scenario_life
 from engine.progress import Progress
 from engine.weather import COLOUR_LABELS
@@ -116,10 +117,10 @@ def _edits(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 @cached
-def _life(question: LifeQuestion, scenario: Scenario) -> FailureTimes:
+def _life(question: LifeQuestion, scenario: Scenario) -> Life:
     return scenario_life(
         question.model, question.light, question.threshold, scenario, question.options
-    ).times
+    )
 
 
 @cached
@@ -174,7 +175,7 @@ def _named(project: Project, question: LifeQuestion, baseline: FailureTimes) -> 
             f"{f.label}: {f.describe(then)}" for f in _EDITS if edits[f.key] is not None
         )
         try:
-            rows.append((name, words, _life(question, _scenario(then))))
+            rows.append((name, words, _life(question, _scenario(then)).times))
         except InputError as error:
             buttons.append(Notice(f"{name} has no answer. {error}", "warning"))
         others = {other: kept for other, kept in saved.items() if other != name}
@@ -206,7 +207,8 @@ def view(project: Project, progress: Progress) -> list[Block]:
     plain = _scenario(project.with_settings(_edits({})))
     study = life.studied(question, progress)
     baseline, warranty_days = study.life.times, life.warranty_days(project)
-    changed = baseline if scenario == plain else _life(question, scenario)
+    outcome = study.life if scenario == plain else _life(question, scenario)
+    changed = outcome.times
     curves = {"Baseline": baseline} | ({} if scenario == plain else {"Scenario": changed})
     figure = life_figures.failure_curves(curves, warranty_days, (theme.BASELINE, theme.SCENARIO))
     comparison = [
@@ -220,7 +222,7 @@ def view(project: Project, progress: Progress) -> list[Block]:
         Section("Sites and materials", ranking.blocks(project, progress)),
         Section("Chamber equivalence", chamber.blocks(project, question)),
     ]
-    warnings = (*life.threshold(project)[1], *study.warnings)
+    warnings = (*life.threshold(project)[1], *outcome.warnings, *study.sources.warnings)
     return [
         *findings.simulated_model(question.model),
         _headline(baseline, changed, scenario == plain, life.site_label(project)),
