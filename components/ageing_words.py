@@ -5,10 +5,13 @@ import math
 from components.formatting import MISSING, duration, duration_interval, interval, number
 from engine.ageing.acceleration import Acceleration, Condition
 from engine.ageing.estimate import Estimate
+from engine.constants import DAYS_PER_YEAR
 from engine.paths.destructive_life import GridAnswer
 from engine.paths.repeated import PathAnswer
 from engine.readers import PathData
 from engine.thermal.analysis import ThermalAnalysis
+
+_FOREVER_HOURS = 10_000 * 24 * DAYS_PER_YEAR
 
 
 def limits(value: Estimate, unit: str = "") -> str:
@@ -45,14 +48,15 @@ def celsius_limits(value: Estimate) -> str:
 
 def life(hours: float) -> str:
     """Hours as a person would say them."""
-    return duration(hours / 24)
+    return "over 10,000 years" if _FOREVER_HOURS < hours < math.inf else duration(hours / 24)
 
 
 def life_limits(hours: Estimate) -> str:
-    """The interval of a life in hours, or "" without limits."""
-    if not math.isfinite(hours.lower):
+    """The interval of a life in hours, or "" where it has no lower limit worth stating."""
+    if not hours.lower < _FOREVER_HOURS:
         return ""
-    return f"95 % interval {duration_interval(hours.lower / 24, hours.upper / 24)}"
+    upper = hours.upper if hours.upper < _FOREVER_HOURS else math.inf
+    return f"95 % interval {duration_interval(hours.lower / 24, upper / 24)}"
 
 
 def _with(value: str, note: str) -> str:

@@ -58,3 +58,12 @@ def check_shares(shares: tuple[float, ...]) -> None:
     """Refuse a share failed that is no probability."""
     if not all(0 < share < 1 for share in shares):
         raise InputError("A share failed must lie between 0 and 100 %.")
+
+
+def vagueness(life: Estimate) -> list[str]:
+    """A warning for a life whose interval is so wide that the estimate itself means little."""
+    if life.upper > 100 * life.lower:
+        return [
+            "The interval of the life spans more than a factor of 100: do not rely on the estimate."
+        ]
+    return []

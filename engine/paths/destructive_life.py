@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from engine.ageing.acceleration import Condition
-from engine.ageing.estimate import UPPER_TAIL, Estimate, percentile_limits
+from engine.ageing.estimate import UPPER_TAIL, Estimate, percentile_limits, vagueness
 from engine.ageing.transforms import TRANSFORMS
 from engine.arrays import Floats
 from engine.errors import InputError
@@ -196,7 +196,11 @@ def grid_answer(
         parameters,
         _path(fit, drawn, end, offsets),
         fitted.reset_index(drop=True),
-        (*acceleration.cautions(use), *_cautions(grid, fit, level, at_time, offsets)),
+        (
+            *acceleration.cautions(use),
+            *_cautions(grid, fit, level, at_time, offsets),
+            *vagueness(median),
+        ),
     )
 
 

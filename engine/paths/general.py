@@ -152,7 +152,7 @@ def _alternate(family: PathFamily, restricted: bool) -> GeneralFit | None:
     for turn in range(60):
         by_unit = _by_unit(mean, np.eye(size), effects)
         products = _products(*family.linearised(by_unit, slice(None)), effects)
-        if not np.isfinite(products).all():
+        if not (np.isfinite(products).all() and products.mean(0).diagonal()[:size].all()):
             return None
         root = moment_root(products, count, size) if root is None else root
         mixed = fit_mixed(products, count, root, restricted)

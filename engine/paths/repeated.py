@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.ageing.acceleration import Condition
+from engine.ageing.estimate import vagueness
 from engine.errors import InputError
 from engine.paths import general_life, wiener, wiener_life
 from engine.paths.general import GeneralFit, fit_general
@@ -89,11 +90,15 @@ def fit_paths(readings: Readings) -> PathFits:
 
 
 def model_life(
-    fit: WienerFit | GeneralFit, threshold: float, use: Condition, seed: int = 0
+    fit: WienerFit | GeneralFit,
+    threshold: float,
+    use: Condition,
+    seed: int = 0,
+    selected: bool = False,
 ) -> tuple[pd.DataFrame, Lifetime]:
-    """One model's parameters and life distribution, with intervals."""
+    """One model's parameters and life distribution, with intervals. AIC may have ``selected`` it."""
     if isinstance(fit, WienerFit):
-        drawn = wiener.draw_parameters(fit, DRAWS, seed)
+        drawn = wiener.draw_parameters(fit, DRAWS, seed, selected)
         life = wiener_life.wiener_life(fit, drawn, threshold, use, seed)
         return wiener_life.wiener_parameters(fit, drawn, use), life
     populations = general_life.draw_populations(fit, DRAWS, seed)
@@ -147,7 +152,10 @@ def path_answer(
             "quarter of the units reached."
         )
     readings.check_threshold(threshold)
-    lives = {key: model_life(fit, threshold, use, seed) for key, fit in found.fits.items()}
+    best = found.ranked(WienerFit)[0]
+    lives = {
+        key: model_life(fit, threshold, use, seed, key == best) for key, fit in found.fits.items()
+    }
     rows = []
     for key in [*found.ranked(WienerFit), *found.ranked(GeneralFit), *found.failures]:
         row: dict[str, object] = {"name": key, "description": DESCRIPTIONS[key]}
@@ -174,7 +182,7 @@ def path_answer(
         fitted = wiener_life.mean_paths(chosen)
     else:
         fitted = general_life.unit_paths(chosen)
-    warnings += _cautions(found, name, threshold, models)
+    warnings += _cautions(found, name, threshold, models) + vagueness(life.quantile(0.5))
     return PathAnswer(
         name, threshold, models, parameters, life, fitted, shape, pseudo, tuple(warnings)
     )

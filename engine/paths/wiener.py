@@ -195,13 +195,18 @@ def fit_wiener(data: Rotated, name: str) -> WienerFit:
     return WienerFit(name, data, float(surface.loglik[best]), estimate, peak)
 
 
-def draw_parameters(fit: WienerFit, count: int, seed: int) -> WienerParameters:
+def draw_parameters(
+    fit: WienerFit, count: int, seed: int, selected: bool = False
+) -> WienerParameters:
     """The estimate, then draws from the posterior under flat priors on the search's axes.
 
     With equal reading times and one kind of noise, that gives the exact t and chi-square
     intervals. Wald and bootstrap intervals are too narrow with a dozen units.
+
+    A model that AIC ``selected`` may have dropped a source of variation that is merely hard to
+    see, so its draws come from M0, which has them all.
     """
-    data, whole = fit.data, _box(fit.data, fit.name)
+    data, whole = fit.data, _box(fit.data, "M0" if selected else fit.name)
     free = data.seen.sum() - 1
     box, points = whole, 31
     for _ in range(8):

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import logsumexp, ndtri
 
 from engine.ageing.acceleration import KELVIN_PER_EV, Condition
-from engine.ageing.estimate import Estimate, check_shares
+from engine.ageing.estimate import Estimate, check_shares, vagueness
 from engine.ageing.transforms import TRANSFORMS
 from engine.arrays import Floats
 from engine.constants import ZERO_CELSIUS_K
@@ -215,6 +215,8 @@ def thermal_life(
         warnings += [*acceleration.cautions(Condition(use_c, use.stress)), *record.warnings]
     if fit.limits(coefficients[:, 0])[1] <= 0:
         warnings.append("The data do not show clearly that heat speeds up the ageing.")
+    mttf = Estimate(*at_use[:, 0].tolist())
+    warnings += vagueness(mttf)
     columns = ["hours", "lower", "upper"]
     return ThermalLife(
         estimable,
@@ -222,7 +224,7 @@ def thermal_life(
         level,
         use_c,
         Estimate(*index.tolist()),
-        Estimate(*at_use[:, 0].tolist()),
+        mttf,
         pd.DataFrame({"share": shares, **dict(zip(columns, at_use[:, 1:], strict=True))}),
         pd.DataFrame({"temperature_c": grid_c, **dict(zip(columns, line, strict=True))}),
         tuple(warnings),

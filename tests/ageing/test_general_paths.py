@@ -87,3 +87,15 @@ def test_straight_paths_get_a_wiener_model_and_curved_ones_a_warning_against_it(
 def test_a_threshold_on_the_wrong_side_is_refused():
     with pytest.raises(InputError, match="must lie above"):
         path_answer(fit_paths(arrange(WienerTest().run(0))), -1)
+
+
+def test_device_b_matches_rs_nlme(shared):
+    """The expected values are from nlme 3.1-162, by maximum likelihood on the rows after time 0."""
+    table = pd.read_csv(shared / "data" / "repeated-measures" / "deviceb.csv")
+    readings = arrange(table.set_axis(["response", "unit", "time", "temperature_c"], axis=1))
+    fit = fit_general(readings, "plateau")
+    found = model_life(fit, -0.5, Condition(80))[0].set_index("name")["estimate"]
+    assert fit.loglik == pytest.approx(1105.8846, abs=1e-3)
+    assert found[["beta", "sd_log_size", "sd_log_rate", "sd_error"]].tolist() == pytest.approx(
+        [0.6670335, 0.1326536, 0.3855670, 0.0241092], rel=1e-3
+    )
