@@ -53,6 +53,12 @@ ROLES = {
     "destructive": Role(
         "destructive", "Oven test", "A row a sample: temperature, time and response.", "thermal"
     ),
+    "samples": Role(
+        "destructive",
+        "Destructive test",
+        "A row a sample: time, response and any temperature.",
+        "paths",
+    ),
     "paths": Role("paths", "Degradation paths", "Each unit's readings against time.", "paths"),
     "table": Role("table", "Property table", "A row a sample, and a column a property.", "compare"),
 }
@@ -135,9 +141,9 @@ def outdoor_data(project: Project) -> OutdoorData:
     return data
 
 
-def destructive_data(project: Project) -> DestructiveData:
-    """The oven test."""
-    data: DestructiveData = _data(project, "destructive")
+def destructive_data(project: Project, role: str = "destructive") -> DestructiveData:
+    """The oven test, or with the role "samples" the destructive test of the paths page."""
+    data: DestructiveData = _data(project, role)
     return data
 
 

@@ -1,5 +1,6 @@
 """Oven tests, general degradation paths, and plain tables."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ from engine.readers.readings import (
     varies_within,
 )
 from engine.readers.sheet import name_rows
-from engine.readers.units import compact
+from engine.readers.units import QUANTITIES, compact, find_unit
 
 
 def read_destructive(data: bytes, options: ReadOptions | None = None) -> DestructiveData:
@@ -53,10 +54,12 @@ def destructive_from(columns: Columns) -> DestructiveData:
     if "second" in columns:
         settings["second"] = columns.values("second")
     table = pd.concat(
-        pd.DataFrame({"row": columns.sheet.rows, **settings, "response": columns.raw(header)})
+        pd.DataFrame({"row": columns.sheet.rows, **_heading_c(header, headers), **settings}).assign(
+            response=columns.raw(header)
+        )
         for header in headers
     )
-    for name in settings.keys() - {"hours"}:
+    for name in table.columns.intersection(["temperature_c", "second"]):
         # Unaged samples saw no oven, so their conditions are often left empty.
         table[name] = table[name].mask(
             table[name].isna() & (table["hours"] == 0), table[name].min()
@@ -66,7 +69,7 @@ def destructive_from(columns: Columns) -> DestructiveData:
     if lost.any():
         rows = name_rows(table["row"][lost].to_numpy())
         columns.note(f"Samples with a missing value were left out: {rows}.")
-    if unused := [header for header in numeric_spare(columns) if header not in headers]:
+    if unused := [header for header in _measured(columns) if header not in headers]:
         columns.note(f"Columns not used: {', '.join(f'“{header}”' for header in unused[:8])}.")
     return DestructiveData(
         table[~lost].sort_values("row", kind="stable").reset_index(drop=True),
@@ -77,20 +80,31 @@ def destructive_from(columns: Columns) -> DestructiveData:
     )
 
 
+def _measured(columns: Columns) -> list[str]:
+    """The unused columns of numbers that are not labels."""
+    labels = (fields.SPECIMEN, fields.GROUP)
+    return [h for h in numeric_spare(columns) if all(fields.rank(f, h) is None for f in labels)]
+
+
+def _heading_c(header: str, headers: list[str]) -> dict[str, float]:
+    """The temperature that heads a column, where each of several is headed by one."""
+    found = re.fullmatch(r"(\d+(?:\.\d+)?) ?(°? ?[CFK])", header) if len(headers) > 1 else None
+    if found is None:
+        return {}
+    unit = QUANTITIES["temperature"][find_unit(found[2], "temperature") or "°C"]
+    return {"temperature_c": float(unit.convert(np.array([float(found[1])]))[0])}
+
+
 def _sample_columns(columns: Columns) -> list[str]:
-    """The response's column, or a column for each replicate."""
+    """The response's column, or a column for each replicate or for each temperature."""
     if columns.options.value_columns:
         return [columns.find(header, "value") for header in columns.options.value_columns]
-    found = columns.rivals.get("value") or [
-        header
-        for header in numeric_spare(columns)
-        if fields.rank(fields.SPECIMEN, header) is None
-        and fields.rank(fields.GROUP, header) is None
-    ]
     if "value" in columns.header:
         return [columns.header["value"]]
-    if len({compact(header).rstrip("0123456789") for header in found}) != 1:
-        raise columns.ask_column("value")
+    found = columns.rivals.get("value") or _measured(columns)
+    replicates = len({compact(header).rstrip("0123456789") for header in found}) == 1
+    if not replicates and not (found and all(_heading_c(header, found) for header in found)):
+        raise columns.ask_column("value", "Several columns could hold the response." * bool(found))
     return found
 
 

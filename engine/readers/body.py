@@ -47,16 +47,26 @@ class Body:
         start = 0
         for _ in range(self._first_line):
             start = text.find(b"\n", start) + 1 or len(text)
-        end = len(text)
-        while end > start and len(self.footer) < _FOOTER_LINES:
-            begin = max(text.rfind(b"\n", start, end) + 1, start)
-            line = text[begin:end].decode("utf-8", "replace")
+        first = text[start : text.find(b"\n", start) + 1 or None].decode("utf-8", "replace")
+        usual = kinds(split(first.rstrip("\n"), self.separator))
+        end = scanned = len(text)
+        below: list[str] = []
+        while scanned > start and len(below) < _FOOTER_LINES:
+            begin = max(text.rfind(b"\n", start, scanned) + 1, start)
+            line = text[begin:scanned].decode("utf-8", "replace")
             row = kinds(split(line, self.separator))
             prose = self.separator == WHITESPACE and row.count("t") > max(2, 2 * row.count("v"))
-            if "v" in row and not prose and not line.startswith("# "):
+            plain_note = "v" not in row or prose or line.startswith("# ")
+            wordy = 2 * row.count("v") <= usual.count("v") and ("t", "v") in zip(
+                row, usual, strict=False
+            )
+            if not plain_note and not wordy:
                 break
-            self.footer.append(line)
-            end = max(begin - 1, start)
+            below.append(line)
+            # A note with a number in it could be a spoiled row, unless a blank line sets it off.
+            if not row.strip() or (plain_note and end == scanned):
+                end, self.footer = max(begin - 1, start), list(below)
+            scanned = max(begin - 1, start)
         if end <= start:
             raise InputError("The table has a header but no rows of data.")
         return text[start:end]
@@ -90,7 +100,10 @@ class Body:
         else:
             self.frame = self._read(**how)
         if len(self.frame) < self._line_count:
-            self._check_quotes()
+            text = self.frame.select_dtypes(exclude="number").fillna("").astype(str)
+            swallowed = [column.str.contains("\n").to_numpy() for _, column in text.items()]
+            if np.any(swallowed):
+                raise self._open_quote(int(np.any(swallowed, axis=0).argmax()))
 
     def typed(self, place: int) -> "pd.Series[str]":
         """A column as it was typed. Empty cells are ""."""
@@ -129,13 +142,6 @@ class Body:
         parts.clear()
         joined = {place: pd.concat(pieces.pop(place), ignore_index=True) for place in list(pieces)}
         return pd.DataFrame(joined, copy=False)
-
-    def _check_quotes(self) -> None:
-        """A quoted note may run over several lines, but not over what look like rows."""
-        row_like = f"\n(?:[^\n]*?{re.escape(self.separator)}){{{max(self._width - 2, 1)}}}"
-        for _, column in self.frame.select_dtypes(exclude="number").items():
-            if (hit := column.astype(str).str.contains(row_like)).any():
-                raise self._open_quote(int(hit.argmax()))
 
     def _explain(self, message: str) -> InputError:
         if found := re.search(r"in line (\d+), saw", message):

@@ -114,7 +114,7 @@ class Columns:
         if field.name == "value":
             return self.is_numeric(header)
         if compact(header) == "t":
-            return (header == "t") == (field.name == "time") or "(" in header or "[" in header
+            return (header == "t") == (field.name == "time")
         return field.name != "wavelength" or compact(header) != "filter" or self.is_numeric(header)
 
     def is_numeric(self, header: str) -> bool:

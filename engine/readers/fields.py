@@ -61,11 +61,9 @@ def split_header(header: str, quantity: str | None) -> tuple[str, str | None, st
 def rank(field: Field, header: str) -> int | None:
     """How well a header names a field: 0 is best, and None is not at all."""
     name, unit, bracket = split_header(header, field.quantity)
-    if (
-        field.name in ("time", "intensity")
-        and "/" in bracket
-        and any(find_unit(bracket, other) for other in QUANTITIES)
-    ):
+    # "T (°C)" is no time, and "Intensity (W/m²)" no percentage.
+    foreign = any(find_unit(bracket, other) for other in QUANTITIES if bracket)
+    if foreign and field.name in ("time", "intensity", "temperature"):
         return None
     if field.name == "time" and TIME_HEADER.fullmatch(header):
         return None
@@ -115,7 +113,7 @@ VALUE = Field(
     "Reading",
     ("damagey?|degradation", "response|value|reading|measurement|result|change|y"),
     hint="damage|degrad|gloss|glanz|colou?r|yellow|^yi|delta|^de$|absorb[ae]n|ftir|haze|strength"
-    "|retain|retention|loss|change|increase|carbonyl|elongation|chalk",
+    "|retain|retention|loss|change|increase|carbonyl|tensile|elongation|chalk",
 )
 TEMPERATURE = Field(
     "temperature",
@@ -175,7 +173,7 @@ OUTDOOR = (SPECIMEN, GROUP, MATERIAL, RESPONSE, TIME, DATE, START, VALUE)
 DESTRUCTIVE = (TEMPERATURE, TIME, Field("second", "Second accelerating variable", RH.names), VALUE)
 PATHS = (
     replace(SPECIMEN, label="Unit"),
-    replace(TIME, names=(*TIME.names, "k?cycles?|distance|km|miles")),
+    replace(TIME, names=(*TIME.names, "k?cycles?|distance|km|miles|x")),
     DATE,
     replace(TEMPERATURE, label="Stress: a temperature"),
     DOSE,
@@ -201,7 +199,7 @@ WEATHER = (
     Field("elapsed", "Time since the start", ("elapsed(time)?|days|hours|minutes",), "duration"),
     Field("ghi", "Global horizontal irradiance",
           (f"ghi{_MEAN}|gh|allskysfcswdwn|globalhorizontal",
-           f"{_DAYLIGHT}(sum|{_MEAN})|srad|globalstrahlung|swdown|ssrd|rs",
+           f"{_DAYLIGHT}(sum|{_MEAN})|srad|slrw{_MEAN}|globalstrahlung|swdown|ssrd|rs",
            "solar|irradiance|radiation|insolation|global"),
           "sunlight", hint="(?<!clearsky)ghi|global.*(rad|irr|hor)|solar.*(rad|irr)|pyranom"),
     Field("dni", "Direct normal irradiance",
@@ -223,11 +221,14 @@ WEATHER = (
           "temperature"),
     Field("dew_point", "Dew point",
           (f"(temp|t|t2m)?dew(point)?(temp(erature)?)?(2m)?{_MEAN}|td|taupunkt",), "temperature"),
-    replace(RH, names=(f"{_MEAN}({RH.names[0]})(2m)?{_MEAN}",), hint="rel.*humid"),
+    replace(RH, names=(f"{_MEAN}(air|out(side|door)?)?({RH.names[0]})(2m|out)?{_MEAN}",),
+            hint="rel.*humid"),
     Field("rh_min", "Lowest humidity", (f"({RH.names[0]})(2m)?min|min(imum)?({RH.names[0]})",),
           "share"),
     Field("rh_max", "Highest humidity", (f"({RH.names[0]})(2m)?max|max(imum)?({RH.names[0]})",),
           "share"),
+    Field("latitude", "Latitude", ("lat(itude)?",)),
+    Field("longitude", "Longitude", ("lon(g|gitude)?",)),
     Field("wind", "Wind speed",
           (f"(wind(speed|spd)?|ws|wspd|wndsp)(10m)?{_MEAN}", "(windspeed|ws)2m"), "speed"),
 )  # fmt: skip

@@ -1,5 +1,6 @@
 """Which kind of data a file holds."""
 
+import re
 from dataclasses import replace
 
 from engine.errors import InputError
@@ -27,7 +28,10 @@ def detect_kind(data: bytes, options: ReadOptions) -> str:
     air = weather & {"temperature", "temperature_max", "rh", "dew_point"}
     sunlit = weather & {"ghi", "dni", "dhi", "uv", "uva", "wind"}
     measured = "value" in found or "specimen" in found
-    if not measured and (sunlit or (air and wavelength_headers(columns.spare()))):
+    dated = any(columns.sheet.holds(header) == "moments" for header in columns.sheet.headers[:3])
+    if not measured and (
+        sunlit or (air and dated) or (air and wavelength_headers(columns.spare()))
+    ):
         return "weather"
     timed = found & {"time", "date"}
     light = found & {"dose", "irradiance", "wavelength", "intensity", "lamp"}
@@ -40,7 +44,7 @@ def detect_kind(data: bytes, options: ReadOptions) -> str:
         return _repeated_kind(table, found)
     if not measured and air and "time" not in found:
         return "weather"
-    if "temperature" in found:
+    if "temperature" in found or (spare and all(re.search(r"\d ?°? ?[CF]$", h) for h in spare)):
         return "destructive"
     axis = next((table.header[n] for n in ("time", "date", "dose") if n in table.header), None)
     return "paths" if axis and spare and table.sheet.text(axis).is_unique else "table"

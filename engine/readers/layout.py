@@ -96,7 +96,10 @@ def layout_under(lines: list[str], line: int, separator: str) -> Layout:
     header = _header_cells(lines[line], separator)
     following = split(lines[line + 1], separator) if line + 1 < len(lines) else []
     if _is_units_row(following):
-        return Layout(separator, header, following, line, line + 2)
+        # Campbell loggers add a row that says how each column was sampled.
+        third = split("".join(lines[line + 2 : line + 3]), separator)
+        sampled = {"Avg", "Smp", "Tot"} & set(third) and "v" not in kinds(third)
+        return Layout(separator, header, following, line, line + 2 + bool(sampled))
     return Layout(separator, header, [], line, line + 1)
 
 

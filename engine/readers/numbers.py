@@ -53,9 +53,15 @@ def is_missing(cell: str) -> bool:
     return tidy(cell).casefold() in MISSING_WORDS
 
 
+def _match(cell: str) -> re.Match[str] | None:
+    cell = tidy(cell)
+    # Business systems write the minus sign last.
+    return _NUMBER.fullmatch(f"-{cell[:-1]}" if cell.endswith("-") else cell)
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell is a bare number or percentage under either decimal mark."""
-    found = _NUMBER.fullmatch(tidy(cell))
+    found = _match(cell)
     return bool(found and found["suffix"] in (None, "%") and _marks(found["digits"]))
 
 
@@ -75,7 +81,7 @@ def decimal_mark(cells: Iterable[str]) -> Mark | None:
     """The mark that most of the unambiguous cells use. None where no cell settles it."""
     votes = {"point": 0, "comma": 0}
     for cell in cells:
-        found = _NUMBER.fullmatch(tidy(cell)) if "." in cell or "," in cell else None
+        found = _match(cell) if "." in cell or "," in cell else None
         if found and len(marks := _marks(found["digits"])) == 1:
             votes[marks[0]] += 1
     if votes["point"] == votes["comma"]:
@@ -96,7 +102,7 @@ def parse_numbers(
     for place, cell in enumerate(cells):
         if is_missing(cell):
             continue
-        found = _NUMBER.fullmatch(re.sub(r"^([\d.,]+)-$", r"-\1", tidy(cell)))
+        found = _match(cell)
         marks = _marks(found["digits"]) if found else []
         if not found or not marks or (given and given not in marks):
             remedy = "Correct it, or write NA if there is no value."

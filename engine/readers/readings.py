@@ -209,7 +209,10 @@ def days_column(columns: Columns, assumed: str | None, longest_days: float) -> F
     else:
         longest_days = 60 * 365.25
     if (days > longest_days).any() and "time" not in columns.options.units:
-        raise columns.ask_unit("time", f"“{header}” reaches {np.nanmax(days):,.0f} days.")
+        dates = " If these are spreadsheet dates, choose it as the date." * bool(
+            np.nanmin(days) > 2e4
+        )
+        raise columns.ask_unit("time", f"“{header}” reaches {np.nanmax(days):,.0f} days.{dates}")
     columns.refuse("time", days < 0, "a time cannot be negative")
     return days
 

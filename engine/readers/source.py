@@ -19,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_QUOTED = re.compile(rb'(?<![^,;\t\n])"(?:[^"]++|"")*+"(?![^,;\t\n])')
+_ODD_QUOTES = re.compile(rb'^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"', re.MULTILINE)
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -105,7 +107,16 @@ def open_source(data: bytes, options: ReadOptions) -> Source:
         raise InputError("The file is not a table. Save it as CSV, text, xlsx, xls or ods.")
     if re.match(rb'\{\s*"|\[\s*\{|<[?!]|<html|<table', start, re.IGNORECASE):
         raise InputError("The file is JSON, XML or a web page. Save or download it as CSV or xlsx.")
-    return Source(text, notes=notes)
+    return Source(_unwrapped(text), notes=notes)
+
+
+def _unwrapped(text: bytes) -> bytes:
+    """Each row on one line, though a header or a note in quotes may have been wrapped."""
+    if b'"' not in text or not _ODD_QUOTES.search(text, 0, text.rfind(b'"') + 1):
+        return text
+    # Numbers after a line break are rows that a stray quotation mark has swallowed.
+    row_like = re.compile(rb"\n[^\n]*[,;\t]-?\d")
+    return _QUOTED.sub(lambda c: c[0] if row_like.search(c[0]) else c[0].replace(b"\n", b" "), text)
 
 
 def _to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:

@@ -53,8 +53,20 @@ def open_weather(data: bytes, options: ReadOptions) -> tuple[Columns, Format]:
     if is_panel_layout(sheet):
         return Columns(sheet, fields.PANELS, options), Format("NIST band doses")
     if form.name == "Table":
-        form = replace(form, site=site_in_titles(sheet.titles))
+        columns = Columns(sheet, fields.WEATHER, options)
+        return columns, replace(form, site=_site_in_table(columns))
     return Columns(sheet, fields.WEATHER, options, form.columns), replace(form, text=None)
+
+
+def _site_in_table(columns: Columns) -> Site:
+    """Coordinates from columns of their own, or else from the title rows."""
+    site = site_in_titles(columns.sheet.titles)
+    if not columns.header.keys() >= {"latitude", "longitude"}:
+        return site
+    place = [columns.values(name) for name in ("latitude", "longitude")]
+    for name, degrees in zip(("latitude", "longitude"), place, strict=True):
+        columns.refuse(name, ~(np.abs(degrees - degrees[0]) < 0.1), "every row must be of one site")
+    return replace(site, latitude=float(place[0][0]), longitude=float(place[1][0]))
 
 
 def split_files(data: bytes | Sequence[bytes]) -> list[bytes]:

@@ -13,6 +13,8 @@ from engine.readers.weather_header import Format
 from engine.weather.record import HOUR_S, TYPICAL_YEAR
 
 _TYPICAL_NEW_YEAR_S = pd.Timestamp(TYPICAL_YEAR, 1, 1).timestamp()
+_BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0}
+"""How much of its step lies before a row's time."""
 _JITTER = 0.2
 """How far from its place on the grid a row's time may be, as a share of the step."""
 
@@ -122,6 +124,10 @@ def step_of(seconds: Floats) -> int:
     if len(gaps) == 0:
         raise InputError("The weather needs rows at two or more different times.")
     usual = float(np.quantile(gaps[:: len(gaps) // 5000 + 1], 0.5, method="lower"))
+    # A logger may have been set to a longer step for a part of the record.
+    longer = gaps[1:][(gaps[1:] == gaps[:-1]) & (gaps[1:] > usual) & (gaps[1:] <= HOUR_S)]
+    if longer.sum() > 0.05 * gaps.sum():
+        usual = float(np.median(longer))
     if not 55 <= usual <= 1.05 * DAY_S:
         apart = f"{usual:g} seconds" if usual < 60 else f"{usual / DAY_S:.3g} days"
         raise InputError(f"The rows are {apart} apart. Steps must be from one minute to one day.")
@@ -163,18 +169,20 @@ def lay_on_grid(
     kept = ~np.isnan(seconds)
     place = (seconds[kept] - seconds[kept].min()) / step_s
     off = place - np.round(place)
+    stray = np.zeros(len(place), dtype=bool)
     if off.any():
         phase = np.angle(np.exp(2j * np.pi * off).mean()) / (2 * np.pi)
         place -= phase
-        if (stray := np.abs(place - np.round(place)) > _JITTER).any():
-            notes.append(
-                f"Rows between the regular steps were moved to the nearest: {stray.sum():,}."
-            )
+        stray = np.abs(place - np.round(place)) > _JITTER
+        # A row between two others belongs to the step that holds it.
+        place = np.where(stray, np.floor(place + _BEFORE[stamp]), place)
+        if stray.any():
+            notes.append(f"Rows that lie between the regular steps: {stray.sum():,}.")
     slot = np.full(len(seconds), -1)
     slot[kept] = np.round(place) - np.round(place.min())
-    first_s = float(np.median(seconds[kept][:99] - slot[kept][:99] * step_s))
-    back = {"start": 0.0, "middle": 0.5, "end": 1.0}[stamp]
-    return Grid(first_s - back * step_s, step_s, slot, folded is not None)
+    anchor = int((np.abs(place - np.round(place)) + stray).argmin())
+    first_s = float(seconds[kept][anchor] - slot[kept][anchor] * step_s)
+    return Grid(first_s - _BEFORE[stamp] * step_s, step_s, slot, folded is not None)
 
 
 def _as_typical_year(seconds: Floats, expected: bool) -> Floats | None:

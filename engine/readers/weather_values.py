@@ -15,7 +15,7 @@ from engine.readers.units import QUANTITIES, Unit, find_unit
 from engine.readers.weather_header import Format
 from engine.weather.hourly import LIGHT_COLUMNS
 from engine.weather.humidity import rh_at
-from engine.weather.record import DAY_S
+from engine.weather.record import DAY_S, HOUR_S
 from engine.weather.sun import INTERVAL_NM, reference_spectrum
 
 _AIR_C = (-90.0, 60.0)
@@ -53,6 +53,9 @@ def row_values(columns: Columns, form: Format, step_s: int) -> dict[str, Floats]
             continue
         if name in columns and not np.isnan(values := _read(columns, form, name, step_s)).all():
             found[name] = values
+    if "rh" in columns.header and "rh" in found and not (found["rh"] > 0).any():
+        columns.note("The humidity is 0 throughout, so it was taken as not measured.")
+        del found["rh"]
     for name in ("temperature", "rh"):
         if f"{name}_min" in found and f"{name}_max" in found:
             _complete(found, name, (found[f"{name}_min"] + found[f"{name}_max"]) / 2, columns,
@@ -133,7 +136,8 @@ def _convert(raw: Floats, unit: Unit, step_s: int) -> Floats:
 def _unit(columns: Columns, form: Format, name: str, raw: Floats, step_s: int) -> str:
     header, quantity = columns.header[name], columns.fields[name].quantity or ""
     asked = name in columns.options.units
-    unit = None if asked else find_unit(form.units.get(header, ""), quantity)
+    stated = {key.lower(): unit for key, unit in form.units.items()}
+    unit = None if asked else find_unit(stated.get(header.lower(), ""), quantity)
     unit = unit or columns.stated_unit(name)
     if quantity == "share" and not asked:
         unit = columns.share_unit(name, raw, unit)
@@ -152,14 +156,23 @@ def _unit(columns: Columns, form: Format, name: str, raw: Floats, step_s: int) -
 
 def _unstated_unit(columns: Columns, name: str, raw: Floats, step_s: int) -> str | None:
     header, quantity = columns.header[name], columns.fields[name].quantity
-    middle = float(np.nanmedian(raw[:: len(raw) // 5000 + 1])) if not np.isnan(raw[0]) else 0.0
+    sample = raw[:: len(raw) // 5000 // 2 * 2 + 1]
+    sample = sample[(sample > -90) & ~np.isin(sample, _NINES)]
+    middle = np.median(sample) if len(sample) else 0.0
     if quantity == "temperature" and 200 < middle < 340:
         columns.note(f"“{header}” states no unit, and was read as kelvin.")
         return "K"
     if quantity == "temperature" and name != "temperature" and "temperature" in columns.units:
         return columns.units["temperature"]
     if name == "temperature" and middle > 38:
-        raise columns.ask_unit(name, f"“{header}” states no unit, and is mostly over 38.")
+        raise columns.ask_unit(name, f"“{header}” states no unit, and is mostly near {middle:.0f}.")
+    if name == "temperature" and header != "temp_air":  # That is pvlib's name, and in °C.
+        columns.note(f"“{header}” states no unit, and was read as °C.")
+    # A summer's noon passes 450 W/m² anywhere. An hour's J/cm² never does.
+    if name == "ghi" and step_s <= HOUR_S and len(raw) * step_s > 300 * DAY_S:
+        peak = raw[raw < 999].max(initial=0.0)
+        if peak < 450:
+            raise columns.ask_unit(name, f"“{header}” states no unit, and never passes {peak:.3g}.")
     if quantity == "sunlight" and step_s == DAY_S:
         if name == "ghi":
             raise columns.ask_unit(name, f"The daily column “{header}” states no unit.")

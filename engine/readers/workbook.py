@@ -12,7 +12,8 @@ from engine.options import Question
 from engine.readers import limits
 
 _OLE = b"\xd0\xcf\x11\xe0"
-_LAST_COLUMN = re.compile(rb"<(?:\w+:)?c [^>]*?\br=\"([A-Z]+)(\d+)\"[^>]*(?<!/)>")
+_ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell)?((?:\s[^<>]*)?)/?>")
+_FILLED_CELL = re.compile(rb"<(?:\w+:)?c [^<>]*?\br=\"([A-Z]{1,9})(\d+)\"[^<>]*(?<!/)>")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -73,15 +74,37 @@ def _check_extent(data: bytes) -> None:
         return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for member in archive.infolist():
-            if not re.search(r"worksheets/[^/]*\.xml$", member.filename):
-                continue
-            rows, letters = 0, b"A"
-            for cell in _LAST_COLUMN.finditer(archive.open(member).read(member.file_size)):
-                rows = max(rows, int(cell[2]))
-                if (len(cell[1]), cell[1]) > (len(letters), letters):
-                    letters = cell[1]
-            columns = sum((code - 64) * 26**place for place, code in enumerate(letters[::-1]))
-            limits.check(rows * columns, limits.MAX_WORKBOOK_CELLS, "cells in one sheet")
+            is_ods = member.filename == "content.xml"
+            if is_ods or re.search(r"worksheets/[^/]*\.xml$", member.filename):
+                xml = archive.open(member).read(member.file_size)
+                cells = _ods_cells(xml) if is_ods else _xlsx_cells(xml)
+                limits.check(cells, limits.MAX_WORKBOOK_CELLS, "cells in use or between them")
+
+
+def _xlsx_cells(xml: bytes) -> int:
+    rows, letters = 0, b"A"
+    for cell in _FILLED_CELL.finditer(xml):
+        rows = max(rows, int(cell[2]))
+        if (len(cell[1]), cell[1]) > (len(letters), letters):
+            letters = cell[1]
+    return rows * sum((code - 64) * int(26**p) for p, code in enumerate(letters[::-1]))
+
+
+def _ods_cells(xml: bytes) -> int:
+    """Up to the last filled row and column of each sheet, counting what is written as repeats."""
+    done = rows = columns = row = column = 0
+    for tag in _ODS_TAG.finditer(xml):
+        repeats = re.search(rb"-repeated=.(\d+)", tag[2])
+        count = int(repeats[1]) if repeats else 1
+        if tag[1] is None:
+            done, rows, columns, row = done + rows * columns, 0, 0, 0
+        elif tag[1] == b"-row":
+            row, column = row + count, 0
+        else:
+            column += count
+            if b"value" in tag[2]:
+                rows, columns = row, max(columns, column)
+    return done + rows * columns
 
 
 def _as_csv(rows: Sequence[Sequence[object]]) -> bytes:

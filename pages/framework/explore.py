@@ -17,7 +17,7 @@ from services.fingerprint import fingerprint
 from services.project import Project
 from services.views import data_readings as view
 
-ROLES = ("lab", "outdoor", "paths", "destructive")
+ROLES = ("lab", "outdoor", "paths", "destructive", "samples")
 _ALL = "\u2200"
 _HIDDEN = {"display": "none"}
 _MAX_LISTED = 30

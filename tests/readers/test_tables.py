@@ -286,8 +286,37 @@ def test_limits_on_rows_and_columns(data, what):
 
 def test_a_stray_cell_in_the_far_corner_of_a_workbook_is_refused():
     grid = [["a", "b"], [1, 2], *[[]] * 99_000, [""] * 16_000 + [1]]
-    with pytest.raises(InputError, match="cells in one sheet"):
+    with pytest.raises(InputError, match="cells in use or between"):
         readers.read_table(workbook({"a": grid}))
+
+
+def test_repeats_in_an_ods_file_count_against_the_limit():
+    book, packed = (
+        zipfile.ZipFile(io.BytesIO(workbook({"a": [["a", "b"], [1, 2]]}, "ods"))),
+        io.BytesIO(),
+    )
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name in book.namelist():
+            repeated = b'<table:table-row table:number-rows-repeated="6000000">'
+            archive.writestr(name, book.read(name).replace(b"<table:table-row>", repeated))
+    with pytest.raises(InputError, match="24,000,000 cells"):
+        readers.read_table(packed.getvalue())
+
+
+def test_wrapped_headers_and_notes_and_a_footer_with_numbers():
+    head = 'specimen,"T\n(°F)",rh_pct,"t\n(h)",dosage,damage,notes'
+    rows = ['A,95,50,24,10,-0.1,"peeling,\nat the edge"', "A,95,50,48,20,-0.3,"]
+    table = lab(*rows, "", "Checked by,Bob,2024-01-05", "1,Lamp replaced", head=head).table
+    np.testing.assert_allclose(table[["row", "temperature_c", "days"]], [[2, 35, 1], [3, 35, 2]])
+
+
+def test_an_oven_test_with_a_column_for_each_temperature_or_replicate():
+    ovens = readers.read_destructive(lines("Hours,50 °C,140 °F", "0,80,81", "100,70,61")).table
+    assert ovens.groupby("temperature_c")["response"].sum().to_dict() == {50: 150, 60: 142}
+    replicates = lines("Temp (°C),Hours,Rep 1,Rep 2", "50,0,80,81", "60,100,70,61")
+    assert list(readers.read_destructive(replicates).table["response"]) == [80, 81, 70, 61]
+    two = lines("Temp (°C),Hours,Tensile,Elongation", "50,0,80,300", "60,100,70,250")
+    assert question(readers.read_destructive, two).options == ("columns.value",)
 
 
 def test_options_survive_json():

@@ -99,7 +99,7 @@ def test_inspect_names_the_flags_for_what_is_missing(year, tmp_path, sunfade, re
     year.drop(columns="rh").to_csv(path)
     facts = sunfade("inspect", path)
     assert (facts["mean_rh_pct"], facts["annual_uv_mj_m2"]) == (None, None)
-    assert "--latitude …, --longitude …, --set rh=…" in facts["warnings"][0]
+    assert "--latitude …, --longitude …, --set rh=…" in facts["warnings"][-1]
     given = sunfade("inspect", path, "--latitude", 25.8, "--longitude", -80.3, "--set", "rh=70")
     assert 240 < given["annual_uv_mj_m2"] < 320
     assert "latitude must be from -90 to 90" in refusal("inspect", path, "--latitude", 125)
@@ -146,7 +146,7 @@ def test_times_in_utc_without_saying_so_are_matched_to_the_sun(year):
     assert utc.start == local.start == pd.Timestamp("2023")
     # The shift is estimated from daylight. A minute's error would move some 10 kJ/m² an hour.
     np.testing.assert_allclose(expose(utc).amounts, expose(local).amounts, atol=0.1)
-    assert "shifted to match the sun" in utc.warnings[0]
+    assert "shifted to match the sun" in utc.warnings[-1]
 
 
 def test_a_wrong_sign_of_a_coordinate_is_asked_about(year):
@@ -187,7 +187,12 @@ def test_humidity_from_the_dew_point(year):
 
 
 @pytest.mark.parametrize(
-    ("column", "change"), [("temperature", lambda c: c * 1.8 + 32), ("ghi", lambda w: w / 1000)]
+    ("column", "change"),
+    [
+        ("temperature", lambda c: c * 1.8 + 32),
+        ("ghi", lambda w: w / 1000),
+        ("ghi", lambda w: w * 0.36),
+    ],
 )
 def test_an_unstated_unit_that_cannot_be_the_usual_one_is_asked(year, column, change):
     with pytest.raises(Question) as asked:
@@ -209,6 +214,23 @@ def test_minutes_and_days_give_the_dose_of_hours(year):
     np.testing.assert_allclose(light.ghi_w_m2.reshape(-1, 24).sum(axis=1), days["ghi"].sum())
     np.testing.assert_allclose(light.air_rh_pct.reshape(-1, 24).mean(axis=1), daily["RH"], atol=0.5)
     np.testing.assert_allclose(light.air_c.reshape(-1, 24).max(axis=1), daily["Tmax"], atol=0.1)
+
+
+def test_a_logger_whose_step_changes_and_that_writes_its_coordinates(year):
+    mixed = pd.concat([year[:4000], year[4000:].resample("20min").ffill()])
+    head = [
+        "TOA5,roof",
+        "TIMESTAMP,SlrW_Avg,AirTC_Avg,RH,WS_ms,Lat,Lon",
+        "TS,W/m^2,Deg C,%,m/s,,",
+        ",Avg,Avg,Smp,Avg,Smp,Smp",
+    ]
+    weather = read_weather(lines(*head, mixed.assign(lat=25.8, lon=-80.3).to_csv(header=False)))
+    assert (weather.step_s, weather.site.longitude, weather.filled.any(axis=None)) == (
+        3600,
+        -80.3,
+        False,
+    )
+    assert weather.totals.ghi_kwh_m2 == pytest.approx(year["ghi"].sum() / 1000)
 
 
 def test_nasa_power():
