@@ -41,7 +41,7 @@ MODELS = {
 
 
 def errors(model: ThermalModel, datasets: int) -> list[float]:
-    """Bias, standard deviation and root mean square error: of the hottest path, then of the life."""
+    """Bias, standard deviation and root mean square error of the hottest path, then the life."""
     share = np.linspace(0, 1, 201)
     paths, lives = [], []
     for seed in range(datasets):

@@ -44,14 +44,9 @@ def _colours(labels: Sequence[str]) -> dict[str, str]:
     return {label: _COOL_TO_HOT[i % len(_COOL_TO_HOT)] for i, label in enumerate(labels)}
 
 
-def _mark_threshold(chart: go.Figure, threshold: float, start: float) -> None:
-    """The label goes on the left, on the side that no path has yet reached."""
-    chart.add_hline(
-        threshold,
-        line={"color": theme.THRESHOLD, "dash": "dash", "width": 1.5},
-        annotation={"text": "Failure threshold", "font_color": theme.THRESHOLD},
-        annotation_position="top left" if threshold > start else "bottom left",
-    )
+def _mark_threshold(chart: go.Figure, threshold: float) -> None:
+    line = {"color": theme.THRESHOLD, "dash": "dash", "width": 1.5}
+    chart.add_hline(threshold, line=line, name="Failure threshold", showlegend=True)
 
 
 def samples_and_paths(
@@ -94,7 +89,7 @@ def samples_and_paths(
             line={"color": colour, "width": 2.5},
             **shared,
         )
-    _mark_threshold(chart, threshold, fitted["fitted"].iloc[0])
+    _mark_threshold(chart, threshold)
     return chart
 
 
@@ -133,7 +128,7 @@ def unit_paths(
             line={"color": colour, "width": 1 if by_unit else 3},
             hovertemplate=_POINT,
         )
-    _mark_threshold(chart, threshold, fitted["fitted"].iloc[0])
+    _mark_threshold(chart, threshold)
     return chart
 
 
@@ -169,7 +164,7 @@ def use_path(path: pd.DataFrame, threshold: float, y_title: str) -> go.Figure:
         line_color=theme.PREDICTED,
         mode="lines",
     )
-    _mark_threshold(chart, threshold, path["fitted"].iloc[0])
+    _mark_threshold(chart, threshold)
     return chart
 
 

@@ -90,10 +90,11 @@ def thermal(analysis: ThermalAnalysis, where: str) -> tuple[str, str]:
     if not found.estimable:
         return f"The thermal index cannot be estimated: the fitted path does not reach {level}.", ""
     index, mttf = found.thermal_index_c, found.mttf_hours
+    held = ", and the second variable's use level," * (len(analysis.fit.study.acceleration) > 1)
     target = f"{criterion.target_hours:,.10g} hours"
     first = (
         f"The thermal index is {_with(celsius(index.estimate), celsius_limits(index))}: at that "
-        f"temperature the property takes {target} to reach {level}."
+        f"temperature{held} the property takes {target} to reach {level}."
     )
     if not math.isfinite(index.estimate):
         first = f"There is no thermal index: no temperature brings the life down to {target}."

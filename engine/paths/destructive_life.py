@@ -44,7 +44,10 @@ class GridAnswer:
 
 
 def ranking(grid: Grid) -> pd.DataFrame:
-    """``name``, ``loglik``, ``aic``, ``aicc``, ``bic``, ``bic_rank`` and ``note``, by AICc."""
+    """``name``, ``loglik``, ``aic``, ``aicc``, ``bic`` and ``note``, best first.
+
+    Every cell has as many parameters, so the three criteria agree on the order.
+    """
     first: dict[tuple[float, str], str] = {}
     rows = []
     for name, fit in grid.fits.items():
@@ -52,9 +55,7 @@ def ranking(grid: Grid) -> pd.DataFrame:
         note = "" if twin == name else f"The same model as {twin}"
         rows.append((name, fit.loglik, fit.aic, fit.aicc, fit.bic, note))
     rows += [(name, np.nan, np.nan, np.nan, np.nan, why) for name, why in grid.failures.items()]
-    table = pd.DataFrame(rows, columns=["name", "loglik", "aic", "aicc", "bic", "note"])
-    table.insert(5, "bic_rank", table["bic"].round(5).rank(method="min"))
-    return table
+    return pd.DataFrame(rows, columns=["name", "loglik", "aic", "aicc", "bic", "note"])
 
 
 def _draws(fit: LineFit, seed: int) -> Floats:

@@ -16,6 +16,7 @@ from engine.paths.shapes import SHAPES
 from engine.paths.wiener import WienerFit
 
 CLEARLY_AIC = 4
+STEADY = (*wiener.MODELS, "linear")
 _SOURCES = {
     "sd_drift": "random drift",
     "sd_brownian": "Brownian motion",
@@ -42,16 +43,22 @@ class PathFits:
 
     @property
     def recommended(self) -> str:
-        """The best Wiener model for straight paths, and the best curved path otherwise.
+        """The best Wiener model for straight paths at one stress, and else a general path.
 
         AIC does not choose between the families. Brownian motion can follow a steady bend from
         one reading to the next, and so wins on curved paths that it then extrapolates wrongly.
+        Under acceleration it would also read the stress's effect off the noise.
         """
-        bent = [name for name in self.ranked(GeneralFit) if name != "linear"]
-        if not (bent and self.readings.curved):
-            return self.ranked(WienerFit)[0]
+        if self.readings.curved:
+            suited = set(SHAPES) - {"linear"}
+        else:
+            suited = {"linear", "power"} if len(self.readings.acceleration) else set()
         # The sigmoid can mimic a power law and then level off unseen, so it must clearly win.
-        return min(bent, key=lambda name: self.fits[name].aic + CLEARLY_AIC * (name == "sigmoid"))
+        return min(
+            (name for name in self.ranked(GeneralFit) if name in suited),
+            key=lambda name: self.fits[name].aic + CLEARLY_AIC * (name == "sigmoid"),
+            default=self.ranked(WienerFit)[0],
+        )
 
 
 @dataclass(frozen=True)
@@ -96,7 +103,7 @@ def model_life(
     seed: int = 0,
     selected: bool = False,
 ) -> tuple[pd.DataFrame, Lifetime]:
-    """One model's parameters and life distribution, with intervals. AIC may have ``selected`` it."""
+    """One model's parameters and life, with intervals that allow for its being ``selected``."""
     if isinstance(fit, WienerFit):
         drawn = wiener.draw_parameters(fit, DRAWS, seed, selected)
         life = wiener_life.wiener_life(fit, drawn, threshold, use, seed)
@@ -108,10 +115,15 @@ def model_life(
 
 def _cautions(found: PathFits, name: str, threshold: float, models: pd.DataFrame) -> list[str]:
     readings, notes = found.readings, []
-    if readings.curved and (name in wiener.MODELS or name == "linear"):
+    if readings.curved and name in STEADY:
         notes.append(
             f"The paths are curved, and {name} assumes a steady rate: its life is unreliable "
             "beyond the times tested."
+        )
+    if name in wiener.MODELS and len(readings.acceleration):
+        notes.append(
+            f"{name} assumes that stress speeds up the wander of a path as much as its drift. "
+            "Check its life against the general paths."
         )
     furthest = readings.sign * np.max(readings.sign * readings.value)
     if readings.sign * (threshold - furthest) > 0:
@@ -168,7 +180,8 @@ def path_answer(
                     f"{label}_lower": time.lower,
                     f"{label}_upper": time.upper,
                 }
-        rows.append(row | {"note": found.failures.get(key, "")})
+        unfit = readings.curved and key in STEADY
+        rows.append(row | {"note": found.failures.get(key, "Too straight for these paths" * unfit)})
     models = pd.DataFrame(rows)
 
     chosen, (parameters, life) = found.fits[name], lives[name]

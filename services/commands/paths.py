@@ -59,7 +59,7 @@ def _repeated(args: argparse.Namespace) -> Output:
     fitted = answer.models["aic"].notna()
     pseudo = answer.pseudo_failures
     result = {
-        "models": answer.models[fitted].drop(columns="note").to_dict("records"),
+        "models": answer.models[fitted].to_dict("records"),
         "not_fitted": dict(answer.models.loc[~fitted, ["name", "note"]].to_numpy()),
         "model": answer.name,
         "threshold": answer.threshold,

@@ -45,7 +45,7 @@ def _tensile_test() -> pd.DataFrame:
 _EXAMPLES: dict[str, tuple[str, Callable[[], pd.DataFrame]]] = {
     "adhesive": ("destructive", _oven_test),
     "yellowing": ("paths", _yellowing),
-    "tensile": ("destructive", _tensile_test),
+    "tensile": ("samples", _tensile_test),
     "formulations": ("table", lambda: coating_trial(seed=1)),
 }
 

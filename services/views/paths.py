@@ -9,6 +9,7 @@ from components.blocks import (
     Chart,
     Column,
     Headline,
+    Notice,
     Section,
     Stat,
     Stats,
@@ -58,7 +59,9 @@ def _model_tables(answer: PathAnswer, unit: str) -> list[Block]:
         Column("median_limits", "Median, 95 %"),
     ]
     in_family, fitted = models["name"].isin(wiener.MODELS), models["aic"].notna()
+    curved = "These paths are curved and Wiener models are straight, so their lives are unreliable."
     return [
+        *[Notice(curved)] * bool(models.loc[in_family, "note"].astype(bool).any()),
         Table(
             models[in_family],
             "Wiener models, best first",

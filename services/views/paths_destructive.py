@@ -42,24 +42,26 @@ def _grid(table: pd.DataFrame, law: StressLaw) -> Grid:
     return fit_grid(table, law)
 
 
-def _grid_table(answer: GridAnswer) -> Table:
-    models = answer.models.assign(name=answer.models["name"].map(_FORM_LABELS))
-    for name, label in _FORM_LABELS.items():
-        models["note"] = models["note"].replace(f"The same model as {name}", f"Same as {label}")
+def _grid_tables(answer: GridAnswer) -> list[Block]:
+    parts = answer.models["name"].str.split("-", expand=True).replace({"weibull": "Weibull"})
+    models = answer.models.assign(response=parts[0], time=parts[1], errors=parts[2])
+    cell = [Column("response", "Response"), Column("time", "Time"), Column("errors", "Errors")]
     columns = [
-        Column("name", "Model"),
+        *cell,
         FIT_COLUMNS[0],
         Column("aicc", "AICc", "AIC corrected for a small sample. Lower is better.", ".1f"),
         Column("bic", "BIC", format=".1f"),
-        Column("bic_rank", "Rank by BIC"),
-        Column("note", "Note"),
     ]
-    return Table(
-        models,
-        "Transforms and error distributions, best first",
-        columns,
-        "Each likelihood includes its transform's Jacobian, so all compare.",
+    note = (
+        "Each likelihood includes its transform's Jacobian, so all compare. Rows with equal "
+        "figures are one model under two names."
     )
+    blocks: list[Block] = [
+        Table(models.dropna(), "Transforms and error distributions, best first", columns, note)
+    ]
+    for why, count in models.loc[models["aicc"].isna(), "note"].value_counts().items():
+        blocks.append(Text(f"{count} of the {len(models)} were not fitted. {why}", muted=True))
+    return blocks
 
 
 def view(project: Project, progress: Progress) -> list[Block]:
@@ -97,7 +99,7 @@ def view(project: Project, progress: Progress) -> list[Block]:
     ]
     return [
         *provenance(
-            not project.file("destructive"), data.simulated, "a plastic that weakens in a chamber."
+            not project.file("samples"), data.simulated, "a plastic that weakens in a chamber."
         ),
         Headline(*words.grid(answer, where)),
         Stats(
@@ -111,7 +113,7 @@ def view(project: Project, progress: Progress) -> list[Block]:
                 Stat(
                     "B10 life",
                     words.amount(b10.estimate, "hours"),
-                    words.limits(b10),
+                    words.limits(b10) if b10.upper else "One in ten starts past the threshold",
                     "When one sample in ten is past the threshold.",
                 ),
                 Stat(
@@ -131,7 +133,7 @@ def view(project: Project, progress: Progress) -> list[Block]:
         ),
         Tabs(
             [
-                Section("Models", [_grid_table(answer)]),
+                Section("Models", _grid_tables(answer)),
                 Section("Prediction", prediction),
                 parameter_section(answer.parameters, label),
             ]

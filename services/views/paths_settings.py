@@ -27,7 +27,7 @@ def is_destructive(project: Project) -> bool:
 
 def role(project: Project) -> str:
     """The role of the file that the page analyses."""
-    return "destructive" if is_destructive(project) else "paths"
+    return "samples" if is_destructive(project) else "paths"
 
 
 def unit_data(project: Project) -> PathData:
@@ -37,7 +37,7 @@ def unit_data(project: Project) -> PathData:
 
 def sample_data(project: Project) -> DestructiveData:
     """The project's destructive test, or the example."""
-    return inputs.destructive_data(or_example(project, "tensile"))
+    return inputs.destructive_data(or_example(project, "tensile"), "samples")
 
 
 def _repeated(project: Project) -> bool:
@@ -130,7 +130,7 @@ MODEL = Select(
     | {name: f"{name}, {text}" if name[0] == "M" else text for name, text in DESCRIPTIONS.items()},
     group="Method",
     visible=_repeated,
-    help="Recommended: the best Wiener model for straight paths, the best curved path otherwise.",
+    help="Recommended: a Wiener model for straight paths at one stress, else a general path.",
 )
 FORM = Select(
     "paths.form",

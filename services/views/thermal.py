@@ -140,8 +140,8 @@ def _life(analysis: ThermalAnalysis, where: str) -> list[Block]:
             analysis.life.quantiles,
             f"Failure quantiles {where.rstrip(',')}",
             [Column("share", "Share failed", format=".0%"), Column("hours", "Hours"), *LIMITS],
-            "When that share of samples is past the threshold. 0 means that they are so from the "
-            "start.",
+            "When that share of samples is past the threshold. 0 means from the start, and "
+            "∞ that the fitted path stops short.",
         ),
     ]
 

@@ -69,20 +69,20 @@ def test_the_wide_laser_file_matches_the_reference(sunfade, shared, reference):
 
 
 @pytest.mark.parametrize(
-    ("name", "curved", "acceleration"),
+    ("name", "general", "acceleration"),
     [
         ("gaaslaser", False, None),
         ("deviceb", True, "beta"),
-        ("resistor", False, "beta"),
+        ("resistor", True, "beta"),
         ("metalwear", True, "beta_stress"),
         ("epoxyweathering", None, None),
     ],
 )
-def test_every_repeated_measures_file_gets_a_life(sunfade, shared, name, curved, acceleration):
+def test_every_repeated_measures_file_gets_a_life(sunfade, shared, name, general, acceleration):
     found = sunfade("paths", shared / "data/repeated-measures" / f"{name}.csv")
     b10 = found["quantiles"][2]
     assert 0 < b10["lower"] < b10["time"] < b10["upper"]
-    assert curved is None or found["model"].startswith("M") != curved
+    assert general is None or found["model"].startswith("M") != general
     assert acceleration is None or found["parameters"][acceleration]["lower"] > 0
 
 

@@ -84,6 +84,18 @@ def test_straight_paths_get_a_wiener_model_and_curved_ones_a_warning_against_it(
     assert any("paths are curved" in warning for warning in answer.warnings)
 
 
+def test_acceleration_of_the_drift_alone_is_not_read_off_the_noise():
+    tests = [
+        WienerTest(units=8, drift=1e-3 * 2**level, sd_drift=2e-4 * 2**level) for level in range(3)
+    ]
+    table = pd.concat(test.run(level).assign(stress=level) for level, test in enumerate(tests))
+    table["unit"] += table["stress"].astype(str)
+    effect = (
+        path_answer(fit_paths(arrange(table)), 5).parameters.set_index("name").loc["beta_stress"]
+    )
+    assert effect["lower"] < np.log(2) < effect["upper"]
+
+
 def test_a_threshold_on_the_wrong_side_is_refused():
     with pytest.raises(InputError, match="must lie above"):
         path_answer(fit_paths(arrange(WienerTest().run(0))), -1)

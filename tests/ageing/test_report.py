@@ -19,7 +19,7 @@ def test_a_report_has_each_analysis_that_the_project_has_a_file_for():
         assert answer in html
 
 
-def test_a_destructive_test_at_one_condition_is_no_thermal_analysis():
+def test_the_paths_pages_destructive_test_is_apart_from_the_oven_test():
     project = Project("Trial", (example_file("tensile"),)).with_settings(
         {"paths.kind": "destructive"}
     )

@@ -104,10 +104,10 @@ def test_destroyed_samples_from_upload_to_the_time_to_a_loss(tab, saved):
     tab.new_project().go("Degradation paths").set("paths.kind", "Each sample once")
     assert "simulated and not measured" in shown(tab)
     table = TensileTest(intercept=10, slope=-1e-3, sd=0.002).run(0)
-    tab.upload("#drop-destructive", saved(table, "Hours", "Tensile strength"))
+    tab.upload("#drop-samples", saved(table, "Hours", "Tensile strength"))
     tab.set("paths.loss_pct", 19).set("paths.at_hours", 2000)
     assert (tab.stat("Time to the threshold"), tab.stat("Value at")) == ("1,000 hours", "64.0")
-    assert exported(tab, "Transforms")["Model"][0].startswith("√response on time")
+    assert exported(tab, "Transforms").iloc[0, :2].tolist() == ["sqrt", "linear"]
 
 
 def test_properties_from_upload_to_conclusion(tab, saved):
