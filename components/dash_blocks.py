@@ -157,7 +157,7 @@ def _chart(chart: b.Chart) -> html.Div:
 
 def _plain_table(table: b.Table) -> html.Div:
     columns, frame = tables.shown(table)
-    aligns = ["number" if numeric else "" for numeric in tables.numeric_columns(frame)]
+    aligns = tables.column_classes(frame)
     head = [
         html.Th([column.label, help_mark(column.label, column.help)], className=align, scope="col")
         for column, align in zip(columns, aligns, strict=True)

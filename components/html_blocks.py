@@ -11,10 +11,11 @@ from plotly.offline import get_plotlyjs
 
 from components import blocks as b
 from components import tables
-from components.theme import DEFAULT_HEIGHT_PX
 from components.widgets import file_stem
 
-_PRINTED_ROWS = 60
+_CHART_HEIGHT_PX = 270
+_WHOLE_TABLE_ROWS = 60
+_SAMPLE_ROWS = 12
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 _DRAW = """
 for (const source of document.querySelectorAll("script.figure")) {
@@ -82,6 +83,9 @@ def _block(block: b.Block, level: int) -> str:
             return _section(title, explanation, inner, level)
         case b.Folded(title, inner):
             return _section(title, "", inner, level)
+        case b.Columns(inner) if len(inner) > 1 and all(isinstance(one, b.Chart) for one in inner):
+            pairs = (_stack(inner[first : first + 2], level) for first in range(0, len(inner), 2))
+            return f'<div class="pairs">{"".join(pairs)}</div>'
         case b.Columns(inner) | b.Tabs(inner):
             return _stack(inner, level)
         case b.Action() | b.Link() | b.Download():
@@ -111,8 +115,9 @@ def _chart(chart: b.Chart) -> str:
         # A browser allows only a few WebGL charts in one document, and prints them badly.
         if trace.get("type") == "scattergl":
             trace["type"] = "scatter"
+    figure["layout"].setdefault("font", {}).setdefault("size", 11)
     source = to_json_plotly(figure).replace("<", "\\u003c")
-    height = int(chart.figure.layout.height or DEFAULT_HEIGHT_PX)
+    height = int(chart.figure.layout.height or _CHART_HEIGHT_PX)
     body = (
         f'<div style="height:{height}px"></div>'
         f'<script type="application/json" class="figure">{source}</script>'
@@ -122,7 +127,7 @@ def _chart(chart: b.Chart) -> str:
 
 def _table(table: b.Table) -> str:
     columns, frame = tables.shown(table)
-    aligns = ["number" if numeric else "" for numeric in tables.numeric_columns(frame)]
+    aligns = tables.column_classes(frame)
 
     def line(tag: str, texts: Sequence[str]) -> str:
         pairs = zip(aligns, texts, strict=True)
@@ -131,12 +136,13 @@ def _table(table: b.Table) -> str:
         )
 
     head = line("th", [column.label for column in columns])
-    rows = "".join(line("td", row) for row in tables.text_rows(columns, frame.head(_PRINTED_ROWS)))
+    printed = frame if len(frame) <= _WHOLE_TABLE_ROWS else frame.head(_SAMPLE_ROWS)
+    rows = "".join(line("td", row) for row in tables.text_rows(columns, printed))
     body = f'<div class="scroll"><table><thead>{head}</thead><tbody>{rows}</tbody></table></div>'
-    if len(frame) > _PRINTED_ROWS:
+    if len(printed) < len(frame):
         whole = base64.b64encode(tables.to_csv(table)).decode()
         body += (
-            f'<p class="caption">The first {_PRINTED_ROWS} of {len(frame):,} rows. '
+            f'<p class="caption">The first {len(printed)} of {len(frame):,} rows. '
             f'<a download="{file_stem(table.title)}.csv" href="data:text/csv;base64,{whole}">'
             "All rows as CSV</a></p>"
         )

@@ -13,6 +13,7 @@ from components.blocks import Column, Table
 from components.formatting import MISSING, number
 
 _XLSX_MAX_ROWS = 1_048_576
+_SHORT_TEXT = 14
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?([eE][+-]?\d+)?")
 
@@ -28,6 +29,13 @@ def shown(table: Table) -> tuple[list[Column], pd.DataFrame]:
 def numeric_columns(frame: pd.DataFrame) -> list[bool]:
     """Which columns hold numbers, and so align to the right."""
     return [dtype.kind in "iuf" for dtype in frame.dtypes]
+
+
+def column_classes(frame: pd.DataFrame) -> list[str]:
+    """Each column's CSS class: numbers align right, and short text is not broken over lines."""
+    short = [all(len(str(value)) <= _SHORT_TEXT for value in cells) for _, cells in frame.items()]
+    pairs = zip(numeric_columns(frame), short, strict=True)
+    return ["number" if numeric else "short" if is_short else "" for numeric, is_short in pairs]
 
 
 def _missing(value: Any) -> bool:

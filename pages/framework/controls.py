@@ -7,7 +7,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from components.tables import cell_text
 from components.widgets import attributes, edit_button, help_mark
 from services import fields as f
 from services.project import Project
@@ -61,7 +60,16 @@ def control(field: f.Field[Any], project: Project) -> list[Any]:
     label = html.Div([html.Span(field.label), unit, mark], className="field-label")
     if isinstance(field, f.Rows):
         return [label, *_rows(field, value, project), known]
+    if isinstance(field, f.Slider):
+        return [*_slider(field, value, label), known]
     return [label, _input(field, value, project), known]
+
+
+def _slider(field: f.Slider, value: float, label: html.Div) -> list[Any]:
+    reading = html.Span(id={"key": field.key, "part": "reading"}, className="reading-out")
+    limits = {"min": field.minimum, "max": field.maximum, "step": field.step}
+    identity = {"key": field.key, "part": "slider"}
+    return [reading, label, dmc.Slider(id=identity, value=value, thumbLabel=field.label, **limits)]
 
 
 def _number_box(**props: Any) -> Any:
@@ -74,11 +82,6 @@ def _date_box(**props: Any) -> Any:
 
 def _input(field: f.Field[Any], value: Any, project: Project) -> Any:
     props = {"id": {"key": field.key, "part": "input"}, "value": value}
-    if isinstance(field, f.Slider):
-        low, high = field.minimum or 0.0, field.maximum or 0.0
-        marks = [{"value": end, "label": cell_text(end)} for end in (low, high)]
-        limits = {"min": low, "max": high, "step": field.step, "marks": marks}
-        return dmc.Slider(thumbLabel=field.label, labelAlwaysOn=True, **limits, **props)
     props |= attributes(aria_label=field.label)
     if isinstance(field, f.Numeric):
         return _number_box(placeholder=getattr(field, "placeholder", ""), **props)

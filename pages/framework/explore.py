@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import ALL, MATCH, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 
+from components.formatting import number
 from components.widgets import attributes, fold
 from engine import cleaning
 from engine.cleaning import Exclusion, Kind
@@ -35,7 +36,10 @@ def layout(role: str, folded: bool) -> html.Div:
     """The place of a role's readings. It stays empty until the role has a file."""
     filters = [
         dmc.Select(
-            id=_id(name, role), label=name.capitalize(), allowDeselect=False, searchable=True
+            id=_id(name, role),
+            label="Group" if (role, name) == ("outdoor", "condition") else name.capitalize(),
+            allowDeselect=False,
+            searchable=True,
         )
         for name in ("response", "condition")
     ]
@@ -163,7 +167,7 @@ def _choices(found: view.Explored, role: str, place: int, whole_condition: bool)
         for kind, label in offered.items()
         if Exclusion.at(kind, reading) not in found.exclusions
     ]
-    words = [str(Exclusion.at("point", reading)), f"reading {reading['y']:.4g}"]
+    words = [str(Exclusion.at("point", reading)), f"reading {number(reading['y'], 4)}"]
     about = ", ".join(filter(None, [*words * (not whole_condition), reading["condition"]]))
     return html.Div([html.P(about[0].upper() + about[1:]), *buttons], className="stack")
 

@@ -158,5 +158,11 @@ def _watch(function: str, control: dict[str, Any], prop: str) -> None:
 
 _watch("fieldChanged", {"key": MATCH, "part": "input"}, "value")
 _watch("fieldChanged", {"key": MATCH, "part": "switch"}, "checked")
+_watch("fieldChanged", {"key": MATCH, "part": "slider"}, "value")
 _watch("cellsChanged", {"key": MATCH, "row": ALL, "cell": ALL}, "value")
+clientside_callback(
+    'value => String(value).replace("-", "−")',
+    Output({"key": MATCH, "part": "reading"}, "children"),
+    Input({"key": MATCH, "part": "slider"}, "value"),
+)
 clientside_callback(ClientsideFunction("sunfade", "editsDone"), Input("edits-done", "data"))

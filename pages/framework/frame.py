@@ -18,7 +18,12 @@ LAYOUT = html.Div(
         html.Div(id="page-head", className="page-head"),
         html.Div(id="page-settings", className="page-settings"),
         html.Div(
-            [html.Div(id="page-custom", className="stack"), result.LAYOUT], className="page-main"
+            [
+                html.Div(id="page-custom", className="stack"),
+                result.LAYOUT,
+                html.Div(id="page-tables"),
+            ],
+            className="page-main",
         ),
         dcc.Store(id="frame"),
         *form.STORES,
@@ -39,6 +44,7 @@ def _custom(page: Page, route: Route, project: Project) -> Any:
     Output("page-head", "children"),
     Output("page-settings", "children"),
     Output("page-custom", "children"),
+    Output("page-tables", "children"),
     Output({"slot": ALL}, "children"),
     Output({"error": ALL}, "children"),
     Input("url", "pathname"),
@@ -48,7 +54,7 @@ def _custom(page: Page, route: Route, project: Project) -> Any:
 def _draw(path: str, handle: Any, before: dict[str, Any] | None) -> tuple[Any, ...]:
     """Draw a page whole when it is opened, and after that only the fields that have changed."""
     held, route = session.handle_of(handle), route_at(path)
-    keys = [output["id"]["slot"] for output in ctx.outputs_list[4]]
+    keys = [output["id"]["slot"] for output in ctx.outputs_list[5]]
     untouched = [no_update] * len(keys)
     frame: dict[str, Any] = {
         "path": path,
@@ -60,13 +66,13 @@ def _draw(path: str, handle: Any, before: dict[str, Any] | None) -> tuple[Any, .
         lost = session.render(
             [Notice("There is no page at this address.", page="overview")], "lost"
         )
-        return frame, html.H1("Page not found"), None, lost, untouched, untouched
+        return frame, html.H1("Page not found"), None, lost, None, untouched, untouched
     page, head = all_pages()[route.key], [html.H1(route.title), html.P(route.purpose)]
     try:
         project = session.load(handle)
     except InputError as error:
         gone = session.render([Notice(str(error), "error")], "gone")
-        return frame, head, None, gone, untouched, untouched
+        return frame, head, None, gone, None, untouched, untouched
     drawn = {field.key: form.Drawn.of(field, project) for field in page.fields}
     frame["fields"] = {key: [one.shape, one.value] for key, one in drawn.items()}
     if before and (before["path"], before["tab"]) == (path, held.tab) and "fields" in before:
@@ -77,19 +83,18 @@ def _draw(path: str, handle: Any, before: dict[str, Any] | None) -> tuple[Any, .
             else no_update
             for key in keys
         ]
-        return frame, no_update, no_update, no_update, slots, [drawn[key].error for key in keys]
+        return frame, *[no_update] * 4, slots, [drawn[key].error for key in keys]
     narrow = [field for field in page.fields if not isinstance(field, Rows)]
     wide = [field for field in page.fields if isinstance(field, Rows)]
     fold = " · ".join(field.label for field in wide if field.advanced)
-    custom = [_custom(page, route, project), form.panel(wide, drawn, "Tables of settings", fold)]
+    custom = _custom(page, route, project)
     return (
         frame,
         head,
         form.panel(narrow, drawn, "Settings", "Advanced"),
         # The key makes the browser start the layout afresh for each opening of a project.
-        html.Div(custom, className="stack", key=held.tab)
-        if any(c is not None for c in custom)
-        else None,
+        None if custom is None else html.Div(custom, className="stack", key=held.tab),
+        form.panel(wide, drawn, "Tables of settings", fold),
         untouched,
         untouched,
     )

@@ -11,6 +11,7 @@ from components.widgets import attributes
 from engine.readers import Question
 from engine.readers.damage import READINGS
 from engine.readers.dates import ORDERS
+from engine.readers.fields import FIXABLE
 from engine.readers.numbers import DECIMAL_CHOICES
 from engine.readers.preview import Preview
 from engine.readers.readings import LAYOUTS
@@ -23,7 +24,6 @@ NOT_USED = "\u2205"
 """The choice of no column. A select cannot have an empty value."""
 
 _MAX_HEADERS = 150
-_FIXABLE = {"temperature": "°C", "rh": "%", "intensity": "%", "irradiance": "W/m²", "wind": "m/s"}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp932", "gb18030", "mac_roman")
 _NUMBERS = {
     "latitude": "Latitude (° north)",
@@ -111,12 +111,12 @@ class Controls:
             label, every = _CHOICES[name]
             empty = "Choose" if choices else "Automatic"
             return self._select(option, label, choices or every, None if choices else saved, empty)
-        label = _NUMBERS.get(name) or f"{label} on every row ({_FIXABLE.get(key, '')})"
+        label = _NUMBERS.get(name) or f"{label} on every row ({FIXABLE.get(key, '')})"
         return dmc.NumberInput(
             debounce=True,
             hideControls=True,
             allowDecimal=name != "header_row",
-            placeholder="From the file",
+            placeholder="" if self._place == "question" else "From the file",
             **self._shared(option, label, "" if saved is None else saved),
         )
 
@@ -138,7 +138,7 @@ class Controls:
                 used.append(html.Div([self.control(f"columns.{name}"), *unit], className="pair"))
             else:
                 unused.append(self.control(f"columns.{name}"))
-        fixed = [f"constants.{n}" for n in _FIXABLE if n in self._fields and n not in shown.header]
+        fixed = [f"constants.{n}" for n in FIXABLE if n in self._fields and n not in shown.header]
         options = ["sheet"] * (len(shown.sheets) > 1) + [*_OWN_OPTIONS.get(kind, ()), *fixed]
         options += ["header_row", "decimal", "date_order", "encoding"]
         groups = {

@@ -20,6 +20,7 @@ def test_every_kind_of_field_is_saved_in_one_copy_of_the_example(tab):
     tab.set_cell("sample.steps", 2, "Kind", "Dark").click("Remove row 1 of Steps")
     for _ in ("before a reload", "after it"):
         assert tab.headline() == "Area 53"
+        expect(tab.field("sample.extra").locator(".reading-out")).to_have_text("3")
         assert tab.result.locator("li").all_inner_texts() == [
             "Shade: Gold",
             "Tags: Beta; Alpha",

@@ -28,7 +28,7 @@ def findings_in_both_themes(tab):
 @pytest.mark.parametrize("route", ROUTES.values(), ids=ROUTES)
 def test_a_page_opens_by_its_address_fits_and_is_accessible(tab, route):
     expect(tab.open(route.path).page.locator("h1")).to_have_text(route.title)
-    expect(tab.page.locator(".page-main .card").first).to_be_visible()
+    expect(tab.page.locator(".page-main .card:visible").first).to_be_visible()
     expect(tab.page.locator(".page .notice.error")).to_have_count(0)
     assert findings_in_both_themes(tab) == []
     for width in (820, 1920):
@@ -42,10 +42,8 @@ def test_every_control_is_accessible_and_works_by_keyboard(new_tab, sample_serve
     keys = tab.open().page.keyboard
     keys.press("Tab")
     keys.press("Enter")
-    for _ in range(3):
-        keys.press("Tab")
-        if tab.page.locator("input:focus").count():
-            break
+    keys.press("Tab")
+    keys.press("Tab")
     keys.type("6")
     keys.press("Enter")
     assert tab.wait().headline() == "Area 36"
