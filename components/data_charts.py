@@ -52,7 +52,7 @@ def raw_paths(paths: pd.DataFrame, x_title: str, y_title: str, joined: bool) -> 
     chart = theme.figure(x_title, y_title, height=420, showlegend=True)
     positive = paths["x"][paths["x"] > 0]
     if len(positive) == len(paths) and positive.max() > 1000 * positive.min():
-        chart.update_xaxes(type="log", dtick=1, tickformat=",~g")
+        chart.update_xaxes(type="log", dtick=1, tickformat=",.9~g")
     kept = paths[~paths["out"]]
     size = 4 if len(paths) > 600 else 7
     for place, (name, part) in enumerate(kept.groupby("series", sort=False)):

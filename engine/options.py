@@ -1,8 +1,8 @@
 """What a user can tell the readers, and how the readers ask."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Literal
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from engine.data import DoseKind
 from engine.errors import InputError
@@ -47,10 +47,29 @@ class ReadOptions:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any] | None) -> "ReadOptions":
         """The inverse of `to_json`."""
-        known = {item.name for item in fields(cls)}
-        given = {key: value for key, value in (stored or {}).items() if key in known}
-        given["value_columns"] = tuple(given.get("value_columns") or ())
-        return cls(**{key: value for key, value in given.items() if value is not None})
+        hints = get_type_hints(cls)
+        given = {k: v for k, v in (stored or {}).items() if k in hints and v is not None}
+        for key, value in given.items():
+            if not _fits(value, hints[key]):
+                raise InputError(f"The option {key} cannot be {str(value)[:40]}.")
+        given["value_columns"] = tuple(given.get("value_columns", ()))
+        return cls(**given)
+
+
+def _fits(value: Any, hint: Any) -> bool:
+    """Whether a value from JSON is of a field's type."""
+    origin, parts = get_origin(hint), get_args(hint)
+    if origin is Literal:
+        return value in parts
+    if origin is Mapping:
+        return isinstance(value, Mapping) and all(_fits(item, parts[1]) for item in value.values())
+    if origin is tuple:
+        return isinstance(value, list | tuple) and all(_fits(item, parts[0]) for item in value)
+    if parts:
+        return any(_fits(value, part) for part in parts)
+    if hint is float:
+        return isinstance(value, int | float) and abs(value) < 1e30
+    return isinstance(value, hint)
 
 
 class Question(InputError):

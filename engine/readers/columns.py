@@ -10,7 +10,7 @@ from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.options import Question, ReadOptions
 from engine.readers.dates import Moments, moments_from_numbers, parse_clock, parse_moments
-from engine.readers.fields import Field, rank, split_header
+from engine.readers.fields import FIXABLE, Field, rank, split_header
 from engine.readers.sheet import Sheet, name_rows
 from engine.readers.source import open_source
 from engine.readers.units import QUANTITIES, compact, find_unit
@@ -48,6 +48,10 @@ class Columns:
         for name in (*options.columns, *options.units, *options.constants):
             if name not in self.fields and name != "spectra":
                 raise InputError(f"“{name}” is not a field. They are: {', '.join(self.fields)}.")
+        for name in options.constants:
+            if name not in FIXABLE or name not in self.fields:
+                fixable = ", ".join(name for name in FIXABLE if name in self.fields) or "nothing"
+                raise InputError(f"“{name}” needs a column. One value can be set for {fixable}.")
         given = {
             name: self.find(header, name) for name, header in options.columns.items() if header
         }

@@ -7,6 +7,8 @@ from functools import lru_cache
 
 from engine.readers.units import QUANTITIES, compact, find_unit
 
+FIXABLE = {"temperature": "°C", "rh": "%", "intensity": "%", "irradiance": "W/m²", "wind": "m/s"}
+"""The fields for which one value can stand in for a column, and that value's unit."""
 TIME_HEADER = re.compile(r"([^\W\d]*)[\s_=]*(\d+(?:[.,]\d+)?)[\s_]*([^\W\d]*)")
 """A header that is itself a time, such as "240 h" or "Day 7"."""
 

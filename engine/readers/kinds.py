@@ -11,11 +11,9 @@ from engine.readers.readings import numeric_spare
 from engine.readers.weather import open_weather, split_files
 from engine.readers.weather_values import wavelength_headers
 
-KINDS = ("lab", "outdoor", "weather", "destructive", "paths", "spectrum", "table")
-
 
 def detect_kind(data: bytes, options: ReadOptions) -> str:
-    """One of `KINDS`, from the file's format and headers, and the fields that the user names."""
+    """The reader that suits a file's format and headers, and the fields that the user names."""
     files = split_files(data)
     bare = replace(options, columns={}, units={}, constants={}, value_columns=())
     columns, form = open_weather(files[0], bare)

@@ -85,7 +85,7 @@ def _of(columns: Columns) -> Preview:
     sheet = columns.sheet
     shown = {*sheet.headers[:_COLUMNS], *columns.header.values()}
     cells = pd.DataFrame({h: sheet.first_cells(h, _ROWS) for h in sheet.headers if h in shown})
-    cells.insert(0, "Row in the file", sheet.rows[:_ROWS], allow_duplicates=True)
+    cells.insert(0, "Row", sheet.rows[:_ROWS].astype(str), allow_duplicates=True)
     return Preview(
         cells,
         sheet.source.sheets,

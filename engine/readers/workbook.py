@@ -52,10 +52,10 @@ def sheet_as_csv(data: bytes, wanted: str | None) -> tuple[bytes, tuple[str, ...
         raise
     except BaseException as error:  # A panic in the Rust parser is not an Exception.
         raise InputError("The workbook is damaged, cut short or locked by a password.") from error
-    _, name, rows = best
-    if not rows:
+    _, name, cells = best
+    if not cells:
         raise InputError(f"The sheet “{name}” is empty.")
-    return _as_csv(rows), names, name
+    return _as_csv(cells), names, name
 
 
 def _named(wanted: str, names: tuple[str, ...]) -> str:

@@ -1,6 +1,6 @@
 """Weather records, and the light, heat and humidity that they give a panel."""
 
-from engine.weather.light import Sunlight, require_complete, sunlight
+from engine.weather.light import Sunlight, sunlight
 from engine.weather.mounting import COLOUR_LABELS, TILT_PRESETS_DEG, Mounting
 from engine.weather.panel import annual_uv_mj_m2, expose, uv_mj_m2
 from engine.weather.record import Site, Weather
@@ -14,7 +14,6 @@ __all__ = [
     "Weather",
     "annual_uv_mj_m2",
     "expose",
-    "require_complete",
     "sunlight",
     "uv_mj_m2",
 ]

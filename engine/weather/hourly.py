@@ -40,7 +40,7 @@ def to_hours(table: pd.DataFrame, step_s: int, sun_height: Floats) -> dict[str, 
     hours = {str(name): hourly_means(table[name].to_numpy(), step_s) for name in table}
     if step_s <= HOUR_S or step_s % HOUR_S:
         return hours
-    # The power is that of Adnot and others' clear-sky law: low sun is dimmed by more air.
+    # A power a little over 1, because a low sun is also dimmed by the longer path through the air.
     weight = (sun_height**1.15).reshape(len(table), -1) + 1e-12
     weight = (weight / weight.mean(axis=1, keepdims=True)).ravel()
     for name in LIGHT_COLUMNS:

@@ -60,7 +60,7 @@ class Sunlight:
         return pd.date_range(self.start, periods=len(self.air_c), freq="h")
 
 
-def require_complete(weather: Weather) -> None:
+def _require_complete(weather: Weather) -> None:
     """Ask for whatever the record lacks before it can drive a model."""
     site, table = weather.site, weather.table
     if weather.spectra is None and "ghi" not in table and "uv" not in table:
@@ -87,7 +87,7 @@ def require_complete(weather: Weather) -> None:
 
 def sunlight(weather: Weather) -> Sunlight:
     """Everything about a site's weather that does not depend on the panel."""
-    require_complete(weather)
+    _require_complete(weather)
     notes = list(weather.warnings)
     count = hour_count(len(weather.table), weather.step_s)
     middles = pd.date_range(weather.table.index[0], periods=count, freq="h")

@@ -101,7 +101,7 @@ def paths_chart(found: Explored, response: str, condition: str, chart_id: dict[s
     hint = "Click a reading to exclude it, the rest of its path, its specimen or its condition."
     if len(shown) < len(paths):
         counts = [f"{part['specimen'].nunique():,}" for part in (shown, paths)]
-        hint += f" {' of '.join(counts)} specimens are drawn: choose a condition to see all of its."
+        hint += f" {' of '.join(counts)} specimens are drawn: choose a condition to see the others."
     return Chart(figure, "Raw readings", hint, chart_id)
 
 

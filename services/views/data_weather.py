@@ -54,7 +54,7 @@ def _headline(record: Weather, exposure: Exposure, label: str) -> Headline:
         "a typical year" if record.typical_year else span,
         step,
     ]
-    return Headline(f"{label} gives a panel{mounted} {dose}.", " · ".join(filter(None, parts)))
+    return Headline(f"{label}: {dose} on a panel{mounted}.", " · ".join(filter(None, parts)))
 
 
 def _uv_tiles(record: Weather, light: Sunlight) -> list[Stat]:

@@ -322,3 +322,10 @@ def test_an_oven_test_with_a_column_for_each_temperature_or_replicate():
 def test_options_survive_json():
     options = ReadOptions(header_row=0, latitude=0.0, columns={"rh": ""}, value_columns=("a",))
     assert ReadOptions.from_json(options.to_json()) == options
+    for damaged in (
+        {"latitude": "north"},
+        {"date_order": "x"},
+        {"constants": {"rh": float("nan")}},
+    ):
+        with pytest.raises(InputError, match="The option"):
+            ReadOptions.from_json(damaged)
