@@ -68,6 +68,7 @@ def rows() -> Iterator[Row]:
     """The baseline neither parses dates nor checks anything."""
     yield _beside_pandas("with timestamps", _plain(10), 0)
     yield _beside_pandas("NSRDB layout", _nsrdb(10), 2)
+    # Each small case spans several of the parser's chunks: tracemalloc cannot see a single one.
     few, many = _nsrdb(4), _nsrdb(40)
     yield growth(
         "40 years of hours, read and turned into sunlight",
@@ -80,8 +81,8 @@ def rows() -> Iterator[Row]:
         lambda: read_weather(short),
         lambda: read_weather(long),
     )
-    small, large = _lab(300), _lab(3000)
-    yield growth("Reading 3,000 specimens", lambda: read_lab(small), lambda: read_lab(large))
+    small, large = _lab(1500), _lab(15_000)
+    yield growth("Reading 15,000 specimens", lambda: read_lab(small), lambda: read_lab(large))
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from engine.readers.numbers import MISSING_WORDS
 
 _FOOTER_LINES = 300
 _SAMPLE_LINES = 40
-_CHUNK_CELLS = 1_000_000
+_CHUNK_CELLS = 300_000
 _MISSING = sorted({*MISSING_WORDS, *(word.upper() for word in MISSING_WORDS), "NaN"})
 _STAMP = re.compile(r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{8}:)[ -~]{0,20}", re.ASCII)
 

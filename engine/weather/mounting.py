@@ -24,12 +24,8 @@ COLOUR_LABELS = {
     "black": "Black",
 }
 
-TILT_PRESETS_DEG = {
-    "Horizontal": 0.0,
-    "5° facing the equator": 5.0,
-    "45° facing the equator": 45.0,
-    "Vertical, facing the equator": 90.0,
-}
+TILT_PRESETS_DEG = {"Flat": 0.0, "5°": 5.0, "45°": 45.0, "Vertical": 90.0}
+"""The usual racks of exposure sites, each facing the equator."""
 
 _STILL_AIR_LOSS_W_M2_K = 25.0
 _WIND_LOSS_W_S_M3_K = 6.84

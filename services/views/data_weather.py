@@ -7,7 +7,15 @@ from components import data_charts
 from components.blocks import Block, Chart, Columns, Headline, Stat, Stats
 from components.formatting import duration, number, percent
 from engine.exposure import Exposure, PanelExposures
-from engine.weather import Mounting, Sunlight, Weather, annual_uv_mj_m2, expose, uv_mj_m2
+from engine.weather import (
+    TILT_PRESETS_DEG,
+    Mounting,
+    Sunlight,
+    Weather,
+    annual_uv_mj_m2,
+    expose,
+    uv_mj_m2,
+)
 from services import inputs
 from services.cache import cached
 from services.project import StoredFile
@@ -60,8 +68,13 @@ def _headline(record: Weather, exposure: Exposure, label: str) -> Headline:
 def _uv_tiles(record: Weather, light: Sunlight) -> list[Stat]:
     if record.spectra is not None:
         return []
-    doses = {"flat": 0.0, "at 45°": 45.0}
-    annual = {name: annual_uv_mj_m2(expose(light, Mounting(tilt))) for name, tilt in doses.items()}
+    # The headline has the default mounting's.
+    others = {name: Mounting(tilt) for name, tilt in TILT_PRESETS_DEG.items()}
+    annual = {
+        name.lower(): annual_uv_mj_m2(expose(light, mounting))
+        for name, mounting in others.items()
+        if mounting != Mounting()
+    }
     return [
         Stat(f"UV a year, {name}", f"{number(dose)} MJ/m²", help=_UV_HELP)
         for name, dose in annual.items()
@@ -72,9 +85,7 @@ def _uv_tiles(record: Weather, light: Sunlight) -> list[Stat]:
 def _mean_tiles(record: Weather) -> list[Stat]:
     filled = record.filled.any(axis=1)
     return [
-        Stat(
-            "Mean air temperature", f"{record.table['temperature'].mean():.1f} °C".replace("-", "−")
-        ),
+        Stat("Mean temperature", f"{record.table['temperature'].mean():.1f} °C".replace("-", "−")),
         Stat("Mean humidity", f"{record.table['rh'].mean():.0f} %"),
         Stat(
             "Steps filled", percent(float(filled.mean()), 1), f"{filled.sum():,} of {len(filled):,}"
