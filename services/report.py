@@ -49,7 +49,7 @@ def build_report(
         analyses[0],
         Section("Warnings", [Bullets(warnings) if warnings else Text("No analysis gave one.")]),
         *analyses[1:],
-        Section("Assumptions", [Table(settings.drop(columns="key"), "The settings in force")]),
+        Section("Assumptions", _assumptions(settings)),
         Section("Inputs and versions", _provenance(project, settings)),
     ]
     subtitle = f"Sunfade report, {datetime.date.today():%d %B %Y}"
@@ -94,6 +94,14 @@ def _settings(project: Project, pages: Mapping[str, Page]) -> pd.DataFrame:
             source = "default" if project.setting(field.key) is None else "chosen"
             rows[field.key] = (field.key, ROUTES[key].title, field.label, value, source)
     return pd.DataFrame(list(rows.values()), columns=["key", "Page", "Setting", "Value", "Source"])
+
+
+def _assumptions(settings: pd.DataFrame) -> list[Block]:
+    """A table for each page, which keeps each short enough to be printed whole."""
+    return [
+        Table(rows[["Setting", "Value", "Source"]], str(title))
+        for title, rows in settings.groupby("Page", sort=False)
+    ] or [Text("These analyses have no settings.")]
 
 
 def _provenance(project: Project, settings: pd.DataFrame) -> list[Block]:

@@ -1,11 +1,18 @@
 """Two users of one server, and text that must stay text."""
 
 import io
+import json
 import re
+from dataclasses import replace
 
 import openpyxl
+import pandas as pd
 from playwright.sync_api import expect
 
+from components.routes import ROUTES
+from services import archive, store
+from services.project import Project, StoredFile
+from services.views.ageing import example_file
 from tests.browser.dash_client import DashClient
 
 HOSTILE = "=1+1<img src=x onerror=alert(1)></script><a href='//x.test'>%{y}</a>**b**"
@@ -69,3 +76,47 @@ def test_hostile_text_stays_text_in_page_chart_spreadsheets_and_report(
         ["Overview", "Warnings", "Assumptions", "Inputs and versions"]
     )
     assert re.search(rb"^%PDF", tab.page.pdf())
+
+
+MARKUP = "<a href='//x.test'>Q</a>"
+
+
+def with_markup(file, *columns, header=()):
+    """One of the examples' files, with markup before its names and some of its headings."""
+    table = pd.read_csv(io.BytesIO(file.content), skiprows=1, dtype=str)
+    table = table.assign(**{column: MARKUP + table[column] for column in columns})
+    table = table.rename(columns={name: f"{name} {MARKUP}" for name in header})
+    return StoredFile.of(file.role, f"{MARKUP}.csv", table.to_csv(index=False).encode())
+
+
+def test_hostile_names_in_files_stay_text_in_every_analysis(tab, tmp_path):
+    example, names = (
+        store.load("", "example-topcoats"),
+        ("specimen", "group", "material", "response"),
+    )
+    files = (
+        with_markup(example.file("lab"), *names),
+        with_markup(example.file("outdoor"), *names),
+        replace(example.file("weather"), name=MARKUP),
+        with_markup(example_file("adhesive"), header=["Bond strength (MPa)"]),
+        with_markup(example_file("yellowing"), "Unit", header=["Yellowing (Δb*)"]),
+        with_markup(example_file("formulations"), "Formulation", header=["Gloss (GU)"]),
+    )
+    settings = {"life.threshold": -30, "life.paths": 500, "thermal.refits": 100}
+    exported = tmp_path / "hostile.sunfade"
+    exported.write_bytes(archive.export_project(Project("P", files).with_settings(settings)))
+    tab.open("/projects").upload("#projects-import", exported).go("Data")
+    expect(tab.page.locator(".legendtext").first).to_contain_text(MARKUP)
+    report = tmp_path / "report.html"
+    report.write_bytes(tab.download(tab.page.locator("#report")))
+
+    tab.page.goto(report.as_uri())
+    titles = {ROUTES[key].title for key in ROUTES.keys() - {"projects", "test_plan"}}
+    assert titles <= set(tab.page.locator("h2").all_inner_texts())
+    assert tab.page.locator(".notice.error").all_inner_texts() == []
+    expect(tab.page.locator("td", has_text=MARKUP).first).to_be_visible()
+    assert tab.page.locator("a[href*='x.test'], .js-plotly-plot a[target]").count() == 0
+    # Hover labels are drawn only on demand, so their text is checked at its source.
+    for source in tab.page.locator("script.figure").all_text_contents():
+        drawn = json.loads(source, object_hook=lambda part: part | {"legendgroup": "never shown"})
+        assert "<a href" not in str(drawn)
