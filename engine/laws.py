@@ -27,6 +27,7 @@ Params = Mapping[str, Floats | float]
 SIGMA_LIMITS = (0.05, 20.0)
 """A draw from a very uncertain σ law could otherwise be negative."""
 _LARGEST_Z = 80.0
+_LARGEST_LOG_RATE = 300.0
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ class Law:
             + params.get("log_dose_factor", 0.0)
             + params.get("intensity_power", 0.0) * np.log(intensity_pct / self.intensity_pct)
         )
-        return np.asarray(level - params.get("ea_over_r", 0.0) * coldness + per_rh * wetness)
+        log_rate = level - params.get("ea_over_r", 0.0) * coldness + per_rh * wetness
+        return np.asarray(np.clip(log_rate, -_LARGEST_LOG_RATE, _LARGEST_LOG_RATE))
 
     def rh_slope(self, params: Params) -> Floats | float:
         """The slope of the log rate in RH at the reference condition."""

@@ -146,6 +146,7 @@ class Model:
             found.append("This model was fitted to simulated lab data.")
         if self.calibration is None:
             found.append(Caution(self.standing))
+            found.append("Sunlight is taken to be the lab's 100 % intensity, however bright it is.")
             if self.dose_kind == "absorbed" and self.absorbance is None:
                 found.append(
                     Caution(

@@ -71,6 +71,6 @@ def topcoat_files() -> tuple[bytes, bytes]:
     named = ["material", "response"]
     lab_table = pd.concat(labs)[[*named, "lamp", *_LAB, "dosage", "damage"]]
     return (
-        _file(lab_table.rename(columns={"dosage": "dose"}), "two invented topcoats"),
+        _file(lab_table.rename(columns={"dosage": "dose (kJ/m²)"}), "two invented topcoats"),
         _file(pd.concat(outdoors)[named + _OUTDOOR], "two invented topcoats in Miami"),
     )

@@ -54,7 +54,7 @@ STEPS = tuple(
         (
             "overview",
             "The decision",
-            "Topcoat B can carry ten years at all three sites. Topcoat A can only in the north. "
+            "Topcoat B can carry ten years at all three sites. Topcoat A cannot in Miami. "
             "To try your own data, create a project under Projects.",
         ),
     )

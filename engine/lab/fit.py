@@ -22,8 +22,9 @@ from engine.lab.parameters import engineering_scale, interval_table, paper_scale
 from engine.model import Model, Scatter
 
 NOT_CONVERGED = Caution(
-    "The fit did not converge, so it has no standard errors and must not be used. Try a linear "
-    "or power path, fix the asymptote, or check the data for paths that turn back."
+    "The fit did not converge on a well-determined answer, so it has no standard errors and must "
+    "not be used. Try a linear or power path, or fix the asymptote or σ. Check that the paths "
+    "stand out from the noise, were read before they levelled off, and do not turn back."
 )
 _INTERNAL_NAME = {"asymptote": "log_amplitude", "scale": "log_amplitude", "sigma": "log_sigma"}
 _INTERNAL_NAME |= {

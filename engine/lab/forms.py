@@ -13,6 +13,7 @@ from engine.laws import Path
 
 _USUAL_SIGMA2 = -0.026
 """Table 4 of Duan and others."""
+_LOOSEST_LEVEL = 5.0
 _LOOSEST_LOG_AMPLITUDE = 0.5
 """An asymptote known to no better than this standard error has not been seen."""
 
@@ -62,6 +63,9 @@ def _well_determined(problem: Problem, solution: Solution) -> bool:
         "log_amplitude" not in problem.priors
         and se.get("log_amplitude", 0) > _LOOSEST_LOG_AMPLITUDE
     ):
+        return False
+    # Paths lost in the noise can peak anywhere, with an σ or a rate that is all but unknown.
+    if "level" in se and (se.get("log_sigma", 0) > 1 or se["level"] > _LOOSEST_LEVEL):
         return False
     if "sigma0" not in se:
         return True

@@ -19,6 +19,7 @@ _EXACT_DRAWS = 4_000
 _PIVOT_LIMIT = 0.2
 """The parameter sd in log damage up to which the Lawless-Fredette pivot holds."""
 _DAYS_AT_ONCE = 8
+_SAMPLE = 1_000
 
 
 @dataclass(frozen=True)
@@ -81,8 +82,21 @@ def _shifts(
 
 
 def _limits(values: Floats, level: float) -> Floats:
-    tail = round((1 - level) / 2 * (values.shape[1] - 1))
-    return np.sort(values, axis=1)[:, [tail, -1 - tail]]
+    """Each row's central interval. A small sample finds the tails, so only they are searched."""
+    count = values.shape[1]
+    tail = round((1 - level) / 2 * (count - 1))
+    sample = np.sort(values[:, :_SAMPLE], axis=1)
+    margin = min(int(1.5 * tail / count * sample.shape[1]) + 4, sample.shape[1] - 1)
+    limits = np.empty((len(values), 2))
+    for i, row in enumerate(values):
+        low, high = (
+            row.compress(row <= sample[i, margin]),
+            row.compress(row >= sample[i, -1 - margin]),
+        )
+        if min(len(low), len(high)) <= tail:
+            low = high = row
+        limits[i] = np.partition(low, tail)[tail], np.partition(high, -1 - tail)[-1 - tail]
+    return limits
 
 
 def prediction_band(
@@ -109,7 +123,7 @@ def prediction_band(
         (normals * draws.ratio).astype(np.float32)
         for normals in (scatter.multiplier_sd * draws.multiplier, draws.wander, draws.error)
     )
-    # Single precision halves the sorting; working in units of the error keeps it in range.
+    # Single precision halves the work; working in units of the error keeps it in range.
     unit = scatter.error_sd or float(size.max()) or 1.0
     typical = (size / unit).astype(np.float32)[:, None]
     wander_sd = (np.sqrt(scatter.wander_covariance(size, size)) / unit).astype(np.float32)[:, None]
