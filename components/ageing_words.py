@@ -11,6 +11,7 @@ from engine.paths.repeated import PathAnswer
 from engine.readers import PathData
 from engine.thermal.analysis import ThermalAnalysis
 
+FROM_THE_START = "That many start past the threshold"
 _FOREVER_HOURS = 10_000 * 24 * DAYS_PER_YEAR
 
 
@@ -48,6 +49,8 @@ def celsius_limits(value: Estimate) -> str:
 
 def life(hours: float) -> str:
     """Hours as a person would say them."""
+    if hours == 0:
+        return "0 hours"
     return "over 10,000 years" if _FOREVER_HOURS < hours < math.inf else duration(hours / 24)
 
 
@@ -55,6 +58,8 @@ def life_limits(hours: Estimate) -> str:
     """The interval of a life in hours, or "" where it has no lower limit worth stating."""
     if not hours.lower < _FOREVER_HOURS:
         return ""
+    if hours.lower == 0:
+        return f"95 % interval 0 to {life(hours.upper)}" if hours.upper else FROM_THE_START
     upper = hours.upper if hours.upper < _FOREVER_HOURS else math.inf
     return f"95 % interval {duration_interval(hours.lower / 24, upper / 24)}"
 

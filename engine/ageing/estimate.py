@@ -44,7 +44,7 @@ def bias_corrected_limits(values: Floats, df: float) -> Floats:
     estimate, ordered = values[0], np.sort(values[1:], axis=0)
     below = np.mean(ordered < estimate, axis=0) + np.mean(ordered == estimate, axis=0) / 2
     # Beyond this shift the limits would be the few most extreme refits, which are mostly noise.
-    bias = np.clip(ndtri(below), -0.5, 0.5)
+    bias = np.clip(ndtri(below), -0.5, 0.5) * np.isfinite(estimate)
     z = ndtri(UPPER_TAIL)
     ranks = np.rint(ndtr(np.stack([2 * bias - z, 2 * bias + z])) * (len(ordered) - 1))
     limits = np.take_along_axis(ordered, ranks.astype(int), axis=0)

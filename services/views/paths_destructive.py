@@ -113,7 +113,7 @@ def view(project: Project, progress: Progress) -> list[Block]:
                 Stat(
                     "B10 life",
                     words.amount(b10.estimate, "hours"),
-                    words.limits(b10) if b10.upper else "One in ten starts past the threshold",
+                    words.limits(b10) if b10.upper else words.FROM_THE_START,
                     "When one sample in ten is past the threshold.",
                 ),
                 Stat(
