@@ -23,6 +23,8 @@ class _Connections(threading.local):
 
 
 _connections = _Connections()
+_writing = threading.Lock()
+"""Threads queue here, since SQLite's own waiting is a lottery that one can keep losing."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Database:
     durable: bool = True
 
     def connection(self) -> sqlite3.Connection:
-        """This thread's connection, for reading."""
+        """This thread's connection, on which each statement commits by itself."""
         path = config().data_dir / self.filename
         if path not in _connections.by_path:
             _connections.by_path[path] = self._open()
@@ -62,9 +64,10 @@ class Database:
         """Write everything or nothing, with no other writer in between."""
         try:
             connection = self.connection()
-            connection.execute("BEGIN IMMEDIATE")
-            with connection:
-                yield connection
+            with _writing:
+                connection.execute("BEGIN IMMEDIATE")
+                with connection:
+                    yield connection
         except sqlite3.OperationalError as error:
             raise InputError(
                 f"The change could not be saved ({error}). What was saved before is intact."

@@ -2,6 +2,9 @@
 
 A job runs in a thread or a Celery worker. It is stopped by a mark in the ledger, which it sees at
 its next progress report or cached call: nothing from a browser ever names a process.
+
+Every write is a single statement. A longer transaction would hold SQLite's lock while its thread
+waited for Python's, and on a busy server that starves the other jobs' heartbeats.
 """
 
 import json
@@ -65,27 +68,27 @@ class Status:
 def submit(job_id: str, owner: str, slot: str, task: str, arguments: Any) -> None:
     """Enter a job. It replaces the owner's earlier job in the same slot, such as one tab's page."""
     now = time.time()
-    with _LEDGER.transaction() as db:
-        db.execute(
-            "DELETE FROM jobs WHERE max(wanted_at, alive_at) < ?", (now - _ABANDONED_AFTER_SECONDS,)
-        )
-        db.execute("UPDATE jobs SET cancelled = 1 WHERE owner = ? AND slot = ?", (owner, slot))
-        db.execute("DELETE FROM jobs WHERE cancelled AND state != 'running'")
-        query = "SELECT count(*) FROM jobs WHERE owner = ? AND state = 'waiting'"
-        crowded = db.execute(query, (owner,)).fetchone()[0] >= _WAITING_PER_USER
-        db.execute(
-            "INSERT INTO jobs (id, owner, slot, task, arguments, alive_at, wanted_at) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (job_id, owner, slot, task, json.dumps(arguments), now, now),
-        )
+    db = _LEDGER.connection()
+    db.execute("UPDATE jobs SET cancelled = 1 WHERE owner = ? AND slot = ?", (owner, slot))
+    db.execute(
+        "DELETE FROM jobs WHERE max(wanted_at, alive_at) < ? OR cancelled AND state != 'running'",
+        (now - _ABANDONED_AFTER_SECONDS,),
+    )
+    db.execute(
+        "INSERT INTO jobs (id, owner, slot, task, arguments, alive_at, wanted_at) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?)",
+        (job_id, owner, slot, task, json.dumps(arguments), now, now),
+    )
+    query = "SELECT count(*) FROM jobs WHERE owner = ? AND state = 'waiting'"
+    crowded = db.execute(query, (owner,)).fetchone()[0] > _WAITING_PER_USER
     if crowded:
         fail(job_id, "You have too many calculations waiting. Let some finish, or cancel them.")
 
 
 def _set(job_id: str, **columns: Any) -> None:
     assignments = ", ".join(f"{name} = ?" for name in columns)
-    with _LEDGER.transaction() as db:
-        db.execute(f"UPDATE jobs SET {assignments} WHERE id = ?", (*columns.values(), job_id))
+    query = f"UPDATE jobs SET {assignments} WHERE id = ?"
+    _LEDGER.connection().execute(query, (*columns.values(), job_id))
 
 
 def fail(job_id: str, message: str) -> None:
@@ -95,21 +98,20 @@ def fail(job_id: str, message: str) -> None:
 
 def cancel(owner: str, job_id: str) -> None:
     """Stop one of the owner's jobs, or discard its outcome."""
-    with _LEDGER.transaction() as db:
-        db.execute("UPDATE jobs SET cancelled = 1 WHERE id = ? AND owner = ?", (job_id, owner))
-        db.execute("DELETE FROM jobs WHERE cancelled AND state != 'running'")
+    query = "UPDATE jobs SET cancelled = 1, outcome = NULL WHERE id = ? AND owner = ?"
+    _LEDGER.connection().execute(query, (job_id, owner))
 
 
 def status(owner: str, job_id: str) -> Status | None:
     """How one of the owner's jobs stands. None if it was cancelled or is not theirs."""
+    now, is_here = time.time(), job_id in _running_here
     query = "SELECT * FROM jobs WHERE id = ? AND owner = ? AND NOT cancelled"
     row = _LEDGER.connection().execute(query, (job_id, owner)).fetchone()
     if row is None:
         return None
-    now = time.time()
     if now - row["wanted_at"] > 10:
         _set(job_id, wanted_at=now)
-    silent = now - row["alive_at"] > LOST_AFTER_SECONDS and job_id not in _running_here
+    silent = now - row["alive_at"] > LOST_AFTER_SECONDS and not is_here
     if row["state"] == "running" and silent:
         return Status("failed", 0, "", LOST)
     return Status(row["state"], row["share"], row["doing"], row["outcome"])
@@ -117,31 +119,30 @@ def status(owner: str, job_id: str) -> Status | None:
 
 def run(job_id: str, find_task: Callable[[str], Task], *, capped: bool = True) -> bool:
     """Do a waiting job here. False means that its owner has no free turn: try again shortly."""
-    now = time.time()
-    with _LEDGER.transaction() as db:
-        query = "SELECT * FROM jobs WHERE id = ? AND state = 'waiting' AND NOT cancelled"
-        job = db.execute(query, (job_id,)).fetchone()
-        if job is None:
-            return True
-        busy = db.execute(
-            "SELECT count(*) FROM jobs WHERE owner = ? AND state = 'running' AND alive_at > ?",
-            (job["owner"], now - LOST_AFTER_SECONDS),
-        ).fetchone()[0]
-        if capped and busy >= config().jobs_per_user:
-            return False
-        query = "UPDATE jobs SET state = 'running', doing = 'Working', alive_at = ? WHERE id = ?"
-        db.execute(query, (now, job_id))
-    try:
-        with _watched(job_id) as progress:
+    db, now = _LEDGER.connection(), time.time()
+    waiting = "id = :id AND state = 'waiting' AND NOT cancelled"
+    job = db.execute(f"SELECT * FROM jobs WHERE {waiting}", {"id": job_id}).fetchone()
+    if job is None:
+        return True
+    claim = (
+        f"UPDATE jobs SET state = 'running', doing = 'Working', alive_at = :now WHERE {waiting} "
+        "AND (NOT :capped OR :cap > (SELECT count(*) FROM jobs "
+        "WHERE owner = :owner AND state = 'running' AND alive_at > :lost))"
+    )
+    values = {"id": job_id, "owner": job["owner"], "now": now, "lost": now - LOST_AFTER_SECONDS}
+    if not db.execute(claim, values | {"capped": capped, "cap": config().jobs_per_user}).rowcount:
+        return False
+    with _watched(job_id) as progress:
+        try:
             outcome = find_task(job["task"])(job["owner"], json.loads(job["arguments"]), progress)
-        _set(job_id, state="done", outcome=outcome)
-    except Cancelled:
-        fail(job_id, "The calculation was cancelled.")
-    except InputError as error:
-        fail(job_id, str(error))
-    except Exception:
-        log.exception("A background job failed.")
-        fail(job_id, UNEXPECTED)
+            _set(job_id, state="done", outcome=outcome)
+        except Cancelled:
+            fail(job_id, "The calculation was cancelled.")
+        except InputError as error:
+            fail(job_id, str(error))
+        except Exception:
+            log.exception("A background job failed.")
+            fail(job_id, UNEXPECTED)
     return True
 
 
@@ -161,9 +162,12 @@ def _watched(job_id: str) -> Iterator[Progress]:
 
     def beat() -> None:
         query = "SELECT 1 FROM jobs WHERE id = ? AND NOT cancelled AND wanted_at > ?"
+        told, told_at = dict(latest), time.time()
         while not finished.wait(0.15):
             now = time.time()
-            _set(job_id, alive_at=now, **latest)
+            if latest != told or now - told_at > 1:
+                told, told_at = dict(latest), now
+                _set(job_id, alive_at=now, **told)
             wanted = _LEDGER.connection().execute(query, (job_id, now - _ABANDONED_AFTER_SECONDS))
             if wanted.fetchone() is None:
                 unwanted.set()

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import sqlite3
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +12,6 @@ from dash.background_callback.managers import BaseBackgroundCallbackManager
 from flask import request
 from plotly.io.json import to_json_plotly
 
-from engine.errors import InputError
 from engine.progress import Progress
 from services import jobs, workers
 from services.security import current_owner
@@ -56,7 +56,7 @@ class JobManager(BaseBackgroundCallbackManager):
         slot = f"{job_fn} {request.args.get('endId', key)}"
         try:
             jobs.submit(key, current_owner(), slot, job_fn, args)
-        except InputError:
+        except sqlite3.OperationalError:
             # Dash would leave the page waiting. A job that is not in the ledger reads as stopped.
             log.exception("A job could not be entered in the ledger.")
             return key
@@ -68,18 +68,20 @@ class JobManager(BaseBackgroundCallbackManager):
         return key
 
     def get_progress(self, key: str) -> list[Any] | None:
-        deadline = time.monotonic() + _WAIT_SECONDS
+        deadline, pause_seconds = time.monotonic() + _WAIT_SECONDS, 0.005
         while (status := jobs.status(current_owner(), key)) and status.outcome is None:
             if time.monotonic() > deadline:
                 return [round(100 * status.share), f"{status.doing}…"]
-            time.sleep(0.01)
+            time.sleep(pause_seconds)
+            pause_seconds = min(1.3 * pause_seconds, 0.03)
         return None
 
     def get_result(self, key: str, job: str | None) -> Any:
         status = jobs.status(current_owner(), key)
         if status and status.outcome is None:
             return self.UNDEFINED
-        self.terminate_job(key)
+        if status:
+            self.terminate_job(key)
         if status and status.state == "done":
             return json.loads(status.outcome or "")
         message = status.outcome if status else _STOPPED

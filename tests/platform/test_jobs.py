@@ -29,7 +29,8 @@ def start(tmp_path, monkeypatch):
     yield start
     start.release.set()
     for thread in set(threading.enumerate()) - before:
-        thread.join(30)
+        if thread.is_alive():
+            thread.join(30)
 
 
 def reaches(job_id, state, owner="ann"):
