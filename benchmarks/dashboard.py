@@ -44,7 +44,7 @@ def _what_if() -> Row:
 
 
 def _in_a_browser() -> tuple[float, float, float, float, int]:
-    """Seconds to the first page, a new page, that page again and a slider; then work redone."""
+    """Seconds to the first page, a new page, it again and a slider; then work redone."""
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         context, tabs = launch_chromium(playwright).new_context(), []
         start = timed(lambda: tabs.append(Tab(context, Server(folder))) or tabs[0].open("/"))
@@ -74,7 +74,7 @@ def rows() -> Iterator[Row]:
     )
     detail = (
         f"{redone} computations redone. Also: a slider's answer on screen in {slider:.2f} s; "
-        f"start to the first page, with an empty cache, {start:.1f} s; `--help` {help_seconds:.2f} s"
+        f"start to the first page, nothing cached, {start:.1f} s; `--help` {help_seconds:.2f} s"
     )
     yield Row(
         "Returning to Outdoor, in Chromium", "its first visit", again, first, 1, redone == 0, detail

@@ -109,7 +109,8 @@ def autocorrelation_plot(values: Floats, count: int, x_title: str) -> go.Figure:
     """Correlations by lag, over the range that chance would give ``count`` independent values."""
     figure = theme.figure(x_title, "Correlation", xaxis_dtick=1 + len(values) // 15)
     figure.add_bar(x=np.arange(1, len(values) + 1), y=values, marker_color=theme.PREDICTED)
-    reach = 1.96 / np.sqrt(count)
+    reach, span = 1.96 / np.sqrt(count), max(0.3, 1.1 * np.abs(values).max(initial=0))
+    figure.update_yaxes(range=[-span, span])
     return figure.add_hrect(
         -reach, reach, fillcolor=theme.translucent(theme.MEASURED), line_width=0
     )

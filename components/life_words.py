@@ -21,6 +21,11 @@ def describe_time(times: FailureTimes, share: float) -> str:
     return "never" if times.never_fails > 1 - share else beyond(times.horizon_days)
 
 
+def describe_warranty(days: float) -> str:
+    """A chosen length, which needs no decimal to show its precision."""
+    return duration(days).replace(".0 ", " ")
+
+
 def describe_risk(times: FailureTimes, days: float) -> str:
     """The share failed by a time. No simulation can show that it is none or all."""
     return percent(min(max(float(times.failed_by(days)), 1e-9), 1 - 1e-9), 1)

@@ -55,6 +55,8 @@ class Calibration:
     """On the panels that it was calibrated on."""
     longest_days: float
     deepest_damage: float
+    late_excess: float
+    """The share by which the last readings outran the model. 0 where that could be chance."""
     simulated: bool
 
 
@@ -135,7 +137,7 @@ class Model:
         return (
             f"This model is calibrated on {done.specimens} {'simulated ' * done.simulated}outdoor "
             f"panels in {done.groups} exposure group{'s' * (done.groups != 1)}, followed for up to "
-            f"{done.longest_days:.0f} days."
+            f"{done.longest_days:,.0f} days."
         )
 
     @property
@@ -164,6 +166,14 @@ class Model:
                     "to other seasons and sites, so that part of the uncertainty is mostly assumed."
                 )
             )
+        if self.calibration and self.calibration.late_excess:
+            late = (
+                f"At their last readings the outdoor panels had "
+                f"{100 * self.calibration.late_excess:.0f} % "
+                "more damage than the calibrated model gives. A life that ends about there or "
+                "later may be overstated."
+            )
+            found.append(Caution(late))
         return (*found, *self.notes)
 
     def warnings_with(self, accumulation: str) -> tuple[str, ...]:

@@ -19,7 +19,8 @@ from engine.lab.likelihood import Problem, prior_precision
 from engine.lab.maximise import LEAST_VARIANCE, Solution
 from engine.lab.options import FitOptions
 from engine.lab.parameters import engineering_scale, interval_table, paper_scale
-from engine.model import Model, Scatter
+from engine.lab.scatter import predictive_scatter
+from engine.model import Model
 
 NOT_CONVERGED = Caution(
     "The fit did not converge on a well-determined answer, so it has no standard errors and must "
@@ -138,9 +139,7 @@ class LabFit:
             names=names,
             estimate=np.array([params[name] for name in names]),
             covariance=np.pad(self.covariance, (0, len(problem.held))),
-            lab_scatter=Scatter(
-                self.sd("specimen"), self.sd("group"), self.error_sd, self._scatter_df()
-            ),
+            lab_scatter=predictive_scatter(problem, self.solution.point),
             response=first["response"],
             dose_kind="absorbed" if self.dose_absorbed else "incident",
             absorbance=self.options.light.absorbance,
@@ -148,14 +147,6 @@ class LabFit:
             simulated=self.simulated,
             notes=self.warnings,
         )
-
-    def _scatter_df(self) -> float:
-        """Satterthwaite's degrees of freedom for the sum of the variances."""
-        assert self.solution.covariance is not None
-        at = len(self.problem.names) + 1
-        spread = self.solution.covariance[at:, at:].sum()
-        total = self.solution.point.vector[at:].sum()
-        return float(np.clip(2 * total**2 / spread, 3.0, 1e6)) if spread > 0 else 1e6
 
 
 def tested_ranges(problem: Problem, params: dict[str, float]) -> dict[str, tuple[float, float]]:

@@ -139,6 +139,10 @@ def _with_year_effect(
     return seasonal.with_annual_cv(ASSUMED_YEAR_CV), [assumed]
 
 
+def _signed(value: float) -> str:
+    return f"{value:.3g}".replace("-", "−")
+
+
 def check_threshold(model: Model, threshold: float) -> list[str]:
     """Refuse a threshold on the wrong side of zero, and say where one is an extrapolation."""
     if not (np.isfinite(threshold) and threshold * model.law.sign > 0):
@@ -151,17 +155,19 @@ def check_threshold(model: Model, threshold: float) -> list[str]:
     amplitude = float(model.law.amplitude(model.params))
     if model.law.path == "logistic" and abs(threshold) >= abs(amplitude):
         notes.append(
-            Caution(f"The threshold lies beyond a typical specimen's asymptote, {amplitude:.3g}.")
+            Caution(
+                f"The threshold lies beyond a typical specimen's asymptote, {_signed(amplitude)}."
+            )
         )
     elif model.law.path != "logistic" and abs(threshold) > abs(amplitude):
         notes.append(
-            Caution(f"The threshold lies beyond the furthest lab reading, {amplitude:.3g}.")
+            Caution(f"The threshold lies beyond the furthest lab reading, {_signed(amplitude)}.")
         )
     if model.calibration and abs(threshold) > abs(model.calibration.deepest_damage):
         notes.append(
             Caution(
                 "The threshold lies beyond the furthest outdoor reading, "
-                f"{model.calibration.deepest_damage:.3g}, so the calibration is extrapolated."
+                f"{_signed(model.calibration.deepest_damage)}, so the calibration is extrapolated."
             )
         )
     return notes

@@ -17,6 +17,7 @@ from engine.outdoor.panels import Panels
 
 _LARGEST_LOG_FACTOR = 14.0
 _MOST_LEFT = 0.75
+_LEAST_LATE_EXCESS = 0.03
 _GROUPS_FOR_STEEPNESS = 4
 
 
@@ -77,6 +78,17 @@ def _steepness_helps(residual: Floats, slopes: Floats, group: Ints) -> bool:
             errors[count - 1, held] = np.sum((residual[out] - slopes[out, :count] @ shift) ** 2)
     gain = errors[0] - errors[1]
     return bool(gain.mean() > gain.std(ddof=1) / np.sqrt(groups))
+
+
+def _late_excess(panels: Panels, predicted: Floats) -> float:
+    """How far the groups' last readings agree in outrunning the model, as a share of it."""
+    last = panels.table.assign(predicted=predicted).sort_values("days").groupby("specimen").tail(1)
+    means = last.groupby("group")[["damage", "predicted"]].mean()
+    excess = (means["damage"] - means["predicted"]).to_numpy() / means["predicted"].mean()
+    if len(excess) < 3:
+        return 0.0
+    chance = t_multiplier(len(excess) - 1) * excess.std(ddof=1) / np.sqrt(len(excess))
+    return float(excess.mean()) if excess.mean() > max(chance, _LEAST_LATE_EXCESS) else 0.0
 
 
 def fit_dose_factor(model: Model, panels: Panels, accumulation: Accumulation) -> Model:
@@ -144,6 +156,7 @@ def calibrate(model: Model, panels: Panels, accumulation: Accumulation = "exposu
             mse=float(np.mean(residual**2)),
             longest_days=float(panels.table["days"].max()),
             deepest_damage=float(model.law.sign * np.max(model.law.sign * panels.measured)),
+            late_excess=_late_excess(panels, predicted),
             simulated=panels.simulated,
         ),
     )

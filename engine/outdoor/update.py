@@ -13,6 +13,7 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
+from engine.lab.parameters import t_multiplier
 from engine.model import Model, Scatter
 from engine.outdoor.accumulate import Accumulation
 from engine.outdoor.calibrate import sensitivities
@@ -66,16 +67,14 @@ def _published(predicted: Floats, measured: Floats, specimen: Ints, used: Bools)
 def _trust(looks: Floats, later_error: Floats, group: Ints) -> Floats:
     """How far to follow a group's and a specimen's early departure, each from 0 to 1.
 
-    The regression weights are shrunk by their own uncertainty, taken between groups.
+    The regression weights are shrunk by their own uncertainty, from leaving out a group at a time.
+    A weight that could be chance is 0.
     """
-    bread = np.linalg.pinv(looks.T @ looks)
-    weights = bread @ looks.T @ later_error
-    scores = pd.DataFrame(looks * (later_error - looks @ weights)[:, None]).groupby(group).sum()
-    count = len(scores)
-    variance = (
-        np.diag(bread @ scores.T.to_numpy() @ scores.to_numpy() @ bread) * count / (count - 2)
-    )
-    return np.asarray(np.clip(weights * (1 - variance / (weights**2 + 1e-30)).clip(0), 0, 1))
+    groups = np.unique(group)
+    weights = np.linalg.lstsq(looks, later_error)[0]
+    without = [np.linalg.lstsq(looks[group != g], later_error[group != g])[0] for g in groups]
+    chance = t_multiplier(len(groups) - 1) ** 2 * (len(groups) - 1) * np.var(without, axis=0)
+    return np.asarray(np.clip(weights * (1 - chance / (weights**2 + 1e-30)).clip(0), 0, 1))
 
 
 def _expected(group: Group, early: Bools, scatter: Scatter, slopes: Floats) -> tuple[Floats, float]:

@@ -1,6 +1,7 @@
 """The model that a project takes outdoors, and its calibration and validation there."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from engine.builtin import BUILT_IN, builtin_model
 from engine.errors import Caution
@@ -11,13 +12,15 @@ from engine.outdoor.calibrate import calibrate
 from engine.outdoor.panels import Panels, match_panels
 from engine.outdoor.validate import Validation, validate
 from engine.progress import Progress
-from engine.weather import COLOUR_LABELS, Mounting, Sunlight, expose
+from engine.weather import COLOUR_LABELS, TILT_PRESETS_DEG, Mounting, Sunlight, expose
 from services import inputs
 from services.cache import cached
 from services.fields import Field, Integer, Number, OptionalNumber, Select, Switch
 from services.modelling import lab
 from services.page import NeedsInput
 from services.project import Project, StoredFile
+
+_OTHER = "other"
 
 
 def has_panels(project: Project) -> bool:
@@ -46,6 +49,7 @@ def _default_weather(project: Project) -> str:
 class MountingFields:
     """The settings of one rack."""
 
+    preset: Select
     tilt: Number
     azimuth: OptionalNumber
     colour: Select
@@ -53,7 +57,21 @@ class MountingFields:
     @classmethod
     def of(cls, section: str) -> "MountingFields":
         """Declare them in a section of the settings."""
+        preset = Select(
+            f"{section}.rack",
+            "Mounting",
+            f"{Mounting().tilt_deg:g}",
+            options={f"{tilt:g}": name for name, tilt in TILT_PRESETS_DEG.items()}
+            | {_OTHER: "Another tilt or direction"},
+            help="Exposure sites use 5° and 45°: facing south, or north in the southern hemisphere.",
+            advanced=True,
+        )
+
+        def other(project: Project) -> bool:
+            return preset.read(project) == _OTHER
+
         return cls(
+            preset,
             Number(
                 f"{section}.tilt_deg",
                 "Tilt",
@@ -61,7 +79,7 @@ class MountingFields:
                 unit="°",
                 minimum=0,
                 maximum=90,
-                help="Exposure sites use 5° and 45°. A wall is 90°.",
+                visible=other,
                 advanced=True,
             ),
             OptionalNumber(
@@ -71,6 +89,7 @@ class MountingFields:
                 minimum=0,
                 maximum=360,
                 placeholder="The equator",
+                visible=other,
                 advanced=True,
             ),
             Select(
@@ -84,15 +103,16 @@ class MountingFields:
         )
 
     @property
-    def fields(self) -> tuple[Field[float], Field[float | None], Field[str]]:
+    def fields(self) -> tuple[Field[Any], ...]:
         """For a page's form."""
-        return self.tilt, self.azimuth, self.colour
+        return self.preset, self.tilt, self.azimuth, self.colour
 
     def read(self, project: Project) -> Mounting:
         """The mounting."""
-        return Mounting(
-            self.tilt.read(project), self.azimuth.read(project), self.colour.read(project)
-        )
+        preset, colour = self.preset.read(project), self.colour.read(project)
+        if preset == _OTHER:
+            return Mounting(self.tilt.read(project), self.azimuth.read(project), colour)
+        return Mounting(float(preset), None, colour)
 
 
 SOURCE = Select("model.source", "Model", _default_source, options=_sources)

@@ -33,9 +33,8 @@ def specimens(project: Project) -> dict[str, str]:
 
 READINGS = Integer(
     "update.readings",
-    "Update from the first",
+    "Field update: early readings",
     0,
-    unit="readings",
     minimum=0,
     maximum=10_000,
     help="Use each panel's early readings to sharpen its own forecast. 0 is off.",
@@ -90,10 +89,12 @@ def _remaining_blocks(
     days = float(update.specimens["until_days"][specimen])
     try:
         question = replace(life.life_question(project), model=update.model_for(model, specimen))
+        if source.weather.name in life.sites(project):
+            question = replace(question, weather=source.weather, mounting=source.mounting)
         times = _remaining(question, source, specimen, days)
     except InputError as error:
         return [Notice(f"There is no remaining life yet. {error}", page="service_life")]
-    where = f"From day {days:g}, in {life.site_label(project)}"
+    where = f"From day {days:g}, in {life.sites(project)[question.weather.name]}"
     tiles = [
         Stat("Remaining life, B10", describe_time(times, 0.1), where),
         Stat(
@@ -117,10 +118,6 @@ def blocks(
 ) -> list[Block]:
     """What the update does for all panels, and for the chosen one."""
     readings = READINGS.read(project)
-    if not readings:
-        return [
-            Text(f"Set “{READINGS.label} … readings” to forecast a panel from its early readings.")
-        ]
     method: UpdateMethod = METHOD.read(project)  # type: ignore[assignment]
     seed = outdoor.SEED.read(project)
     update, updated = _updated(model, source, readings, method, accumulation, seed, progress)

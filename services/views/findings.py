@@ -14,6 +14,7 @@ from components.blocks import (
     Simulated,
     Table,
 )
+from components.formatting import number
 from engine.errors import Caution
 from engine.model import Model
 from engine.outdoor.sources import FACTOR_WORDS, Sources
@@ -50,7 +51,7 @@ def sources(found: Sources) -> list[Block]:
     table = found.outside.assign(
         factor=[FACTOR_WORDS[factor].capitalize() for factor in found.outside.index],
         tested=[
-            f"{low:.3g} to {high:.3g}{_RANGE_UNITS.get(factor, ' effective kJ/m² a day')}"
+            f"{number(low)} to {number(high)}{_RANGE_UNITS.get(factor, ' effective kJ/m² a day')}"
             for factor, low, high in found.outside[["low", "high"]].itertuples()
         ],
     )
@@ -65,7 +66,5 @@ def sources(found: Sources) -> list[Block]:
     ]
     if len(found.by_month):
         plots.insert(0, Chart(outdoor_figures.damage_by_month(found.by_month), "Damage by month"))
-    note = (
-        "Outside the tested range the laws are extrapolated, and the bands do not allow for that."
-    )
+    note = "Outside the tested range the laws are extrapolated, and the bands take them to hold."
     return [Columns(plots), Table(table, "Damage from outside the lab's range", columns, note)]

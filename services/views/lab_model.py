@@ -130,7 +130,7 @@ def _parameters(project: Project, fit: LabFit, progress: Progress) -> list[Block
     ).iloc[{"group": 0, "specimen": 1, "none": 2}[fit.options.random] :]
     return [
         parameter_table(fit.engineering, "In an engineer's terms"),
-        parameter_table(table, "As the paper gives them"),
+        parameter_table(table, "Model parameters"),
         Table(
             scatter,
             "Scatter",

@@ -303,10 +303,9 @@ def view(project: Project, progress: Progress) -> list[Block]:
         Section("Validation", checks),
         Section("Damage sources", findings.sources(sources)),
     ]
-    update = field_update.blocks(project, model, source, prediction, accumulation, progress)
-    tabs.insert(
-        0 if field_update.READINGS.read(project) else len(tabs), Section("Field update", update)
-    )
+    if field_update.READINGS.read(project):
+        update = field_update.blocks(project, model, source, prediction, accumulation, progress)
+        tabs.append(Section("Field update", update))
     return [
         *findings.simulated(model.simulated, outdoor.panels_of(source).simulated),
         headline,

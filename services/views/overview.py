@@ -2,8 +2,7 @@
 
 from components import life_figures
 from components.blocks import Block, Chart, Notice, Section
-from components.formatting import duration
-from components.life_words import describe_risk
+from components.life_words import describe_risk, describe_warranty
 from engine.errors import InputError
 from engine.life.study import LifeStudy
 from engine.model import Model
@@ -69,7 +68,7 @@ def _decision(studies: dict[tuple[str, str], LifeStudy], warranty_days: float) -
         f"{material}, {describe_risk(study.life.times, warranty_days)} ({site})"
         for material, (site, study) in harshest.items()
     )
-    return f"Failures within {duration(warranty_days)} at the harshest site: {listed}."
+    return f"Failures within {describe_warranty(warranty_days)} at the harshest site: {listed}."
 
 
 def view(project: Project, progress: Progress) -> list[Block]:

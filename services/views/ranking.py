@@ -6,8 +6,7 @@ import pandas as pd
 
 from components import life_figures
 from components.blocks import Block, Chart, Column, Notice, Table
-from components.formatting import duration
-from components.life_words import describe_interval, describe_risk, describe_time
+from components.life_words import describe_interval, describe_risk, describe_time, describe_warranty
 from engine.errors import InputError
 from engine.life.study import LifeStudy
 from engine.progress import Progress
@@ -49,7 +48,13 @@ def ranked(
             notices.append(Notice(f"{name} in {site} is left out. {study}", "warning"))
         else:
             studies[name, site] = study
-    return dict(sorted(studies.items(), key=lambda item: -item[1].life.times.b10_days)), notices
+    return dict(sorted(studies.items(), key=lambda item: _rank(item[1]), reverse=True)), notices
+
+
+def _rank(study: LifeStudy) -> tuple[float, float]:
+    """Lives beyond the horizon tie, so the fewer failures by then decide."""
+    times = study.life.times
+    return times.b10_days, -float(times.failed_by(times.horizon_days))
 
 
 def ranking_table(studies: dict[tuple[str, str], LifeStudy], warranty_days: float) -> Table:
@@ -70,7 +75,7 @@ def ranking_table(studies: dict[tuple[str, str], LifeStudy], warranty_days: floa
         Column("b10", "B10 life", "The time by which 1 panel in 10 has failed."),
         Column("interval", "95 % interval"),
         Column("median", "Median life"),
-        Column("risk", f"Fail within {duration(warranty_days)}"),
+        Column("risk", f"Fail within {describe_warranty(warranty_days)}"),
         Column("checked", "Calibrated outdoors"),
     ]
     return Table(pd.DataFrame(rows), "Longest life first", columns)
@@ -81,7 +86,7 @@ def blocks(project: Project, progress: Progress) -> list[Block]:
     studies, notices = ranked(project, progress)
     table = ranking_table(studies, life.warranty_days(project))
     horizon_days = min(study.life.times.horizon_days for study in studies.values())
-    note = "An arrow is a life beyond the horizon. Add weather files on the Data page."
+    note = "An arrow is a life beyond the horizon. Each weather file is a site."
     return [
         *notices,
         Chart(life_figures.ranking_plot(table.frame, horizon_days), "Sites and materials", note),

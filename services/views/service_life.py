@@ -17,7 +17,6 @@ from components.blocks import (
     Stats,
     Table,
     Tabs,
-    Text,
 )
 from components.formatting import MISSING, duration, percent
 from components.lab_terms import response_title
@@ -25,6 +24,7 @@ from components.life_words import (
     describe_interval,
     describe_risk,
     describe_time,
+    describe_warranty,
     life_sentence,
     start_words,
 )
@@ -78,13 +78,12 @@ FIELDS = (*life.QUESTION_FIELDS, RISK, *life.SIMULATION_FIELDS, DAMAGE_DAYS, SAL
 def headline(project: Project, question: LifeQuestion, times: FailureTimes) -> Headline:
     """The answer, and the question that it answers."""
     model = question.model
-    of = "" if model.response in ("", "damage") else f" in {model.response}"
+    response = "damage" if model.response == "" else model.response
+    change = f"{question.threshold:+g}".replace("-", "−")
     return Headline(
         life_sentence(times, life.site_label(project)),
-        f"{model.name}, failing at a change{of} of {question.threshold:g}. Out ".replace(
-            "of -", "of −"
-        )
-        + f"{start_words(question.options.start_day)}; {question.mounting.describe()}.",
+        f"{model.name}, failing when {response} has changed by {change}. Out "
+        f"{start_words(question.options.start_day)}; {question.mounting.describe()}.",
     )
 
 
@@ -102,7 +101,7 @@ def life_tiles(study: LifeStudy, warranty_days: float) -> Stats:
         [
             tile("B10 life", 0.1, _B10),
             tile("Median life", 0.5, "The time by which half have failed."),
-            Stat("Fail within warranty", risk, f"In {duration(warranty_days)}"),
+            Stat("Fail within warranty", risk, f"Warranty: {describe_warranty(warranty_days)}"),
             Stat(
                 "Never fail",
                 percent(times.never_fails, 1),
@@ -132,20 +131,14 @@ def _warranty(
     )
     columns = [
         Column("site", "Site"),
-        Column("risk", f"Fail within {duration(warranty_days)}"),
+        Column("risk", f"Fail within {describe_warranty(warranty_days)}"),
         Column("longest", f"Longest warranty at {100 * risk:g} % risk"),
         Column("b10", "B10 life", _B10),
     ]
     blocks: list[Block] = [Table(table, "Warranty", columns)]
     if rows:
-        return [
-            *blocks,
-            Chart(life_figures.failure_curves(cases, warranty_days), "Failures by site"),
-        ]
-    return [
-        *blocks,
-        Text("Fill in “Sales by site” to mix several climates.", muted=True),
-    ]
+        blocks.append(Chart(life_figures.failure_curves(cases, warranty_days), "Failures by site"))
+    return blocks
 
 
 def _certainty(study: LifeStudy) -> list[Block]:
@@ -166,7 +159,9 @@ def _certainty(study: LifeStudy) -> list[Block]:
         Column("Life"),
         Column("Estimate", help="With the model's uncertainty folded in."),
         Column("drawn", "95 % confidence", "Where the true value lies, over draws of the model."),
-        Column("delta", "By the paper's method", "From derivatives at the estimate."),
+        Column(
+            "delta", "By the delta method", "Chan and Meeker's, from derivatives at the estimate."
+        ),
         Column(
             "noise", "Monte Carlo error", "What another seed would change. More paths shrink it."
         ),

@@ -57,7 +57,13 @@ UV = Slider(
     help="Scales the damaging dose. The panel's heating stays as it was.",
 )
 TILT = Slider(
-    "whatif.tilt_deg", "Tilt", life.MOUNTING.tilt.read, unit="°", minimum=0, maximum=90, step=5
+    "whatif.tilt_deg",
+    "Tilt",
+    lambda project: life.MOUNTING.read(project).tilt_deg,
+    unit="°",
+    minimum=0,
+    maximum=90,
+    step=5,
 )
 WARMING = Slider(
     "whatif.warming", "Warming trend", 0, unit="°C a decade", minimum=0, maximum=1, step=0.05
@@ -140,7 +146,9 @@ def _factors(question: LifeQuestion, baseline: Scenario, progress: Progress) -> 
 def _headline(baseline: FailureTimes, changed: FailureTimes, same: bool, site: str) -> Headline:
     before, after = describe_time(baseline, 0.1), describe_time(changed, 0.1)
     if same:
-        return Headline(f"The B10 life in {site} is {before}.", "Move a slider to see it change.")
+        return Headline(
+            f"The B10 life in {site} is {before}.", "This is the baseline, with nothing changed."
+        )
     detail = "Both use the same random numbers, so the difference is the scenario's alone."
     if not (0 < baseline.b10_days < math.inf and math.isfinite(changed.b10_days)):
         return Headline(f"The B10 life in {site} is {after}, against {before}.", detail)

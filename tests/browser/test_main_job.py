@@ -123,7 +123,7 @@ def test_a_rising_response_has_its_own_fit_and_threshold(tab, tmp_path):
     )
     life = tab.stat("B10 life")
     tab.set("lab.response", "yellowing")
-    says(tab, "change in yellowing of 3")
+    says(tab, "yellowing has changed by +3")
     assert tab.stat("B10 life") == life
     assert value(tab.go("Lab model").stat("Asymptote")) == pytest.approx(8, abs=0.6)
 

@@ -58,10 +58,8 @@ def test_every_kind_of_model_reaches_every_page(settings):
     headlines = {page: headline(page, changed) for page in PAGES}
     assert headlines["overview"] == headlines["service_life"]
     assert headlines["overview"].startswith("9 in 10 panels last")
-    assert table("lab_model", changed, "As the paper gives them")[
-        "estimate"
-    ].tolist() != pytest.approx(
-        table("lab_model", usual, "As the paper gives them")["estimate"].tolist()
+    assert table("lab_model", changed, "Model parameters")["estimate"].tolist() != pytest.approx(
+        table("lab_model", usual, "Model parameters")["estimate"].tolist()
     )
 
 
@@ -74,6 +72,14 @@ def test_page_and_command_give_the_same_life(sunfade):
         table("what_if", project, "Longest life first").set_index("site")["b10_days"]["Miami"]
         == b10_days
     )
+
+
+def test_a_preset_mounting_is_its_tilt():
+    project, own = example("topcoats"), {"life.rack": "other", "life.tilt_deg": 45}
+    flat, preset, typed = (
+        headline("service_life", project.with_settings(s)) for s in ({}, {"life.rack": "45"}, own)
+    )
+    assert flat != preset == typed
 
 
 def test_sales_mix_the_sites():

@@ -74,6 +74,15 @@ def test_a_literature_uncertainty_reaches_the_bands():
     assert np.sqrt(widths[2] ** 2 - widths[0] ** 2) == pytest.approx(expected, rel=0.2)
 
 
+def test_the_scatter_for_prediction_is_unbiased_in_a_small_test():
+    # With one condition and exact readings, the multipliers are a plain normal sample.
+    fit = fit_lab(chamber_test(temperatures=(60,), humidities=(50,), panels=8, sds=(0, 0.2, 0.01)))
+    sample = np.log(-fit.problem.experiment.readings.groupby("specimen")["damage"].last())
+    assert fit.sd("specimen") == pytest.approx(sample.std(ddof=0), rel=0.005)
+    assert fit.model.scatter.specimen_sd == pytest.approx(sample.std(ddof=1), rel=0.01)
+    assert fit.model.scatter.df == pytest.approx(7, abs=0.2)
+
+
 def test_a_variance_at_zero_is_reported_as_zero():
     lab = chamber_test(sds=(0, 0, 1.0), panels=1)
     twins = pd.concat([lab.table.assign(specimen=lab.table["specimen"] + str(i)) for i in range(3)])

@@ -103,6 +103,15 @@ def test_steepness_is_calibrated_only_when_it_helps():
     assert calibrate(PUBLISHED, simulated(scatter)).steepness_factor == 1
 
 
+def test_panels_that_end_ahead_of_the_model_are_reported():
+    panels = simulated(Scatter(0.02, 0.0, 0.005, 255))
+    assert calibrate(PUBLISHED, panels).calibration.late_excess == 0
+    damage = panels.measured * np.where(panels.table["days"] == DAYS[-1], 1.1, 1)
+    model = calibrate(PUBLISHED, replace(panels, table=panels.table.assign(damage=damage)))
+    assert model.calibration.late_excess == pytest.approx(0.1, abs=0.02)
+    assert "more damage than the calibrated model" in " ".join(model.warnings)
+
+
 def test_on_nist_panels_the_published_update_hurts_and_the_default_does_not(shared):
     updated, plain = later_errors(CALIBRATED, nist_panels(shared))
     assert updated <= 1.05 * plain
