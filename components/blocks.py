@@ -57,6 +57,13 @@ class Column:
     label: str = ""
     help: str = ""
     format: str = ""
+    download_only: bool = False
+    """For the unrounded numbers behind a column that is shown as words."""
+
+
+def for_download(**labels: str) -> list[Column]:
+    """Columns by key that only the CSV and xlsx files have."""
+    return [Column(key, label, download_only=True) for key, label in labels.items()]
 
 
 @dataclass(frozen=True)

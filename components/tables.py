@@ -18,11 +18,12 @@ _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?([eE][+-]?\d+)?")
 
 
-def shown(table: Table) -> tuple[list[Column], pd.DataFrame]:
+def shown(table: Table, download: bool = False) -> tuple[list[Column], pd.DataFrame]:
     """The columns on show, each with a label, and their values in the same order."""
     if not table.columns:
         return [Column(str(name), str(name)) for name in table.frame.columns], table.frame
-    columns = [Column(c.key, c.label or c.key, c.help, c.format) for c in table.columns]
+    wanted = (c for c in table.columns if download or not c.download_only)
+    columns = [Column(c.key, c.label or c.key, c.help, c.format) for c in wanted]
     return columns, table.frame[[column.key for column in columns]]
 
 
@@ -77,7 +78,7 @@ def _defused(value: Any) -> Any:
 
 def to_csv(table: Table) -> bytes:
     """UTF-8 with the byte-order mark that Excel needs to recognise it."""
-    columns, frame = shown(table)
+    columns, frame = shown(table, download=True)
     header = [_defused(column.label) for column in columns]
     safe = frame.astype(object).map(_defused)
     return safe.to_csv(index=False, header=header, lineterminator="\r\n").encode("utf-8-sig")
@@ -87,7 +88,7 @@ def to_xlsx(table: Table) -> bytes:
     """A workbook in which numbers are numbers and text is never a formula or a link."""
     import xlsxwriter
 
-    columns, frame = shown(table)
+    columns, frame = shown(table, download=True)
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True, "remove_timezone": True}) as book:
         bold = book.add_format({"bold": True})

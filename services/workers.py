@@ -5,7 +5,7 @@ import functools
 import secrets
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from engine.errors import InputError
@@ -19,6 +19,8 @@ TASKS: dict[str, jobs.Task] = {}
 """What a job may be, by name. Web and worker processes fill this alike by importing the app."""
 
 _CLAIM_SECONDS = 5
+_thread_turns = threading.Semaphore(4)
+"""More threads than this only use more memory, and slow each other and the web requests."""
 
 
 @functools.cache
@@ -63,7 +65,10 @@ def start(job_id: str) -> None:
 
 
 def _run_when_free(job_id: str) -> None:
-    while not jobs.run(job_id, TASKS.__getitem__):
+    while True:
+        with _thread_turns:
+            if jobs.run(job_id, TASKS.__getitem__):
+                return
         time.sleep(0.05)
 
 
@@ -135,7 +140,7 @@ def _claim_and_run(key: str, function: Callable[..., Any], call: tuple[Any, ...]
 
 
 @contextlib.contextmanager
-def _holding(name: str) -> Any:
+def _holding(name: str) -> Iterator[None]:
     """Keep a Redis key alive. It expires by itself soon after this process dies."""
     released = threading.Event()
 

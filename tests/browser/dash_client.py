@@ -59,7 +59,9 @@ class DashClient:
         deadline = time.monotonic() + patience_seconds
         while time.monotonic() < deadline:
             if response := self.poll(keys).get("response"):
-                return json.dumps(response["result"]["children"], ensure_ascii=False)
+                return json.dumps(
+                    response["result"]["children"], ensure_ascii=False, sort_keys=True
+                )
         raise TimeoutError("the result did not arrive")
 
     def result(self, path):
