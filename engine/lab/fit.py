@@ -133,13 +133,14 @@ class LabFit:
         problem, params = self.problem, self.params
         names = (*problem.names, *problem.held)
         first = problem.experiment.readings.iloc[0]
+        scatter, more_covariance = predictive_scatter(problem, self.solution.point)
         return Model(
             name=first["material"] or "Your material",
             law=problem.law,
             names=names,
             estimate=np.array([params[name] for name in names]),
-            covariance=np.pad(self.covariance, (0, len(problem.held))),
-            lab_scatter=predictive_scatter(problem, self.solution.point),
+            covariance=np.pad(self.covariance + more_covariance, (0, len(problem.held))),
+            lab_scatter=scatter,
             response=first["response"],
             dose_kind="absorbed" if self.dose_absorbed else "incident",
             absorbance=self.options.light.absorbance,

@@ -11,8 +11,8 @@ from engine.lab.maximise import Solution, maximise
 from engine.lab.starts import starting_vector
 from engine.laws import Path
 
-_USUAL_SIGMA2 = -0.026
-"""Table 4 of Duan and others."""
+_USUAL_SIGMA2 = (-0.026, 0.01)
+"""Table 4 of Duan and others, widened to allow for another material."""
 _LOOSEST_LEVEL = 5.0
 _LOOSEST_LOG_AMPLITUDE = 0.5
 """An asymptote known to no better than this standard error has not been seen."""
@@ -24,13 +24,14 @@ def _forms(rates: Problem, path: Path) -> list[tuple[Problem, str]]:
     if path != "logistic":
         held["log_amplitude"] = float(np.log(np.abs(rates.experiment.damage).max()))
 
-    def form(*names: str, **more_held: float) -> Problem:
+    def form(*names: str, **more_priors: tuple[float, float]) -> Problem:
         wanted = ("log_amplitude", *rates.names, *names)
         return replace(
             rates,
             law=replace(rates.law, path=path),
             names=tuple(name for name in wanted if name not in held),
-            held=held | more_held,
+            held=held,
+            priors={**rates.priors, **more_priors},
         )
 
     if path == "linear":
@@ -45,8 +46,8 @@ def _forms(rates: Problem, path: Path) -> list[tuple[Problem, str]]:
     forms = [
         (form("sigma0", "log_sigma", "sigma2"), ""),
         (
-            form("sigma0", "log_sigma", sigma2=_USUAL_SIGMA2),
-            simpler + f"decays with wavelength at the published {_USUAL_SIGMA2} per nm.",
+            form("sigma0", "log_sigma", "sigma2", sigma2=_USUAL_SIGMA2),
+            simpler + "is taken to decay with wavelength at about the published rate.",
         ),
         (form("log_sigma", "sigma2"), simpler + "is log-linear in wavelength."),
         (form("log_sigma"), simpler + "is the same at every wavelength."),
@@ -87,7 +88,8 @@ def fit_best_form(rates: Problem) -> tuple[Problem, Solution, tuple[str, ...]]:
             if not _well_determined(problem, solution):
                 failed.append((problem, solution))
                 continue
-            sound.append((len(problem.names) - solution.point.objective, problem, solution, note))
+            count = len(problem.names) - len(problem.priors)
+            sound.append((count - solution.point.objective, problem, solution, note))
             if rank == 0:
                 break
         if sound:

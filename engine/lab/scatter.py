@@ -9,31 +9,33 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.lab.likelihood import Point, Problem, information
+from engine.lab.maximise import invert
 from engine.model import Scatter
 
 _STEP = 1e-7
 
 
-def predictive_scatter(problem: Problem, point: Point) -> Scatter:
-    """The scatter at a converged fit, with Satterthwaite's degrees of freedom."""
+def predictive_scatter(problem: Problem, point: Point) -> tuple[Scatter, Floats]:
+    """The scatter at a converged fit, and what restoring it adds to the parameters' covariance."""
     count = len(problem.names)
     error_sd, variances = float(np.exp(point.vector[count])), point.vector[count + 1 :]
     if not len(variances):
-        return Scatter(0.0, 0.0, error_sd, df=1e6)
+        return Scatter(0.0, 0.0, error_sd, df=1e6), np.zeros((count, count))
 
-    def log_determinant(nudged: int) -> float:
-        vector = point.vector + _STEP * (np.arange(len(point.vector)) == nudged)
-        info = information(problem, replace(point, vector=vector))
-        return float(np.linalg.slogdet(info[:count, :count])[1])
+    def path_information(at: Floats) -> Floats:
+        moved = replace(point, vector=np.r_[point.vector[: count + 1], at])
+        return information(problem, moved)[:count, :count]
 
-    at_estimate = log_determinant(-1)
-    absorbed = [
-        (at_estimate - log_determinant(count + 1 + i)) / _STEP for i in range(len(variances))
-    ]
+    nudges = _STEP * np.eye(len(variances))
+    at_estimate, *nudged = (path_information(variances + nudge) for nudge in (0, *nudges))
+    absorbed = (np.linalg.slogdet(at_estimate)[1] - np.linalg.slogdet(nudged)[1]) / _STEP
     covariance = np.linalg.pinv(information(problem, point)[count + 1 :, count + 1 :])
-    step = covariance @ (point.gradient[count + 1 :] + np.array(absorbed) / 2)
+    step = covariance @ (point.gradient[count + 1 :] + absorbed / 2)
     adjusted = np.maximum(variances + step, variances)
-    df = 2 * variances.sum() ** 2 / covariance.sum() * variances.sum() / adjusted.sum()
+    satterthwaite = 2 * variances.sum() ** 3 / (covariance.sum() * adjusted.sum())
     specimen_sd, group_sd = (*np.sqrt(adjusted).tolist(), 0.0)[:2]
-    return Scatter(specimen_sd, group_sd, error_sd, df=float(np.clip(df, 3.0, 1e6)))
+    scatter = Scatter(specimen_sd, group_sd, error_sd, df=float(np.clip(satterthwaite, 3.0, 1e6)))
+    before, after = invert(at_estimate), invert(path_information(adjusted))
+    return scatter, 0 * at_estimate if before is None or after is None else after - before

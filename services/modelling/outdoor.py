@@ -63,7 +63,7 @@ class MountingFields:
             f"{Mounting().tilt_deg:g}",
             options={f"{tilt:g}": name for name, tilt in TILT_PRESETS_DEG.items()}
             | {_OTHER: "Another tilt or direction"},
-            help="Exposure sites use 5° and 45°: facing south, or north in the southern hemisphere.",
+            help="Exposure sites use 5° and 45°, facing south or, below the equator, north.",
             advanced=True,
         )
 

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from components import lab_terms
-from components.blocks import Column, Stat, Stats, Table
+from components.blocks import Column, Stat, Stats, Table, for_download
 from components.formatting import MISSING, interval, number, rounded
 from engine.lab.fit import LabFit
 
@@ -48,6 +48,7 @@ def parameter_table(table: pd.DataFrame, title: str, *more: Column) -> Table:
         columns.append(Column("profile", "Profile interval", "From the likelihood itself."))
     if (table["source"] != "estimated").any():
         columns.append(Column("source", "From"))
+    columns += for_download(estimate="Unrounded", lower="Lower limit", upper="Upper limit")
     return Table(shown.reset_index(drop=True), title, [*columns, Column("meaning", "Meaning")])
 
 

@@ -1,5 +1,7 @@
 """Outdoor: measured against predicted, calibration and validation."""
 
+from typing import Any
+
 import pandas as pd
 
 from components import outdoor_figures
@@ -33,7 +35,7 @@ from engine.progress import Progress
 from engine.weather import Mounting
 from services import inputs
 from services.cache import cached
-from services.fields import MultiSelect, Number, Select, Switch
+from services.fields import Field, MultiSelect, Number, Select, Switch
 from services.modelling import lab, outdoor
 from services.modelling.outdoor import PanelSource, has_panels
 from services.page import NeedsInput
@@ -83,7 +85,7 @@ TABLE_5 = Switch(
     visible=lambda project: has_panels(project) and outdoor.SOURCE.read(project) == "lab",
     advanced=True,
 )
-FIELDS = (
+FIELDS: tuple[Field[Any], ...] = (
     *outdoor.MODEL_FIELDS,
     outdoor.WEATHER,
     DAYS,

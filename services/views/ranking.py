@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from components import life_figures
-from components.blocks import Block, Chart, Column, Notice, Table
+from components.blocks import Block, Chart, Column, Notice, Table, for_download
 from components.life_words import describe_interval, describe_risk, describe_time, describe_warranty
 from engine.errors import InputError
 from engine.life.study import LifeStudy
@@ -77,6 +77,9 @@ def ranking_table(studies: dict[tuple[str, str], LifeStudy], warranty_days: floa
         Column("median", "Median life"),
         Column("risk", f"Fail within {describe_warranty(warranty_days)}"),
         Column("checked", "Calibrated outdoors"),
+        *for_download(
+            b10_days="B10 (days)", lower="Lower limit (days)", upper="Upper limit (days)"
+        ),
     ]
     return Table(pd.DataFrame(rows), "Longest life first", columns)
 

@@ -1,6 +1,7 @@
 """Service life: failure times at one site."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ from engine.life.simulate import MOST_YEARS
 from engine.life.study import LifeStudy, life_by_start_month
 from engine.progress import Progress
 from services.cache import cached
-from services.fields import Cell, Number, OptionalNumber, Rows
+from services.fields import Cell, Field, Number, OptionalNumber, Rows
 from services.modelling import life
 from services.modelling.life import LifeQuestion
 from services.project import Project
@@ -72,7 +73,13 @@ SALES = Rows(
     help="For the life of a product that is sold into several climates. Any unit will do.",
     advanced=True,
 )
-FIELDS = (*life.QUESTION_FIELDS, RISK, *life.SIMULATION_FIELDS, DAMAGE_DAYS, SALES)
+FIELDS: tuple[Field[Any], ...] = (
+    *life.QUESTION_FIELDS,
+    RISK,
+    *life.SIMULATION_FIELDS,
+    DAMAGE_DAYS,
+    SALES,
+)
 
 
 def headline(project: Project, question: LifeQuestion, times: FailureTimes) -> Headline:
