@@ -20,7 +20,7 @@ log = logging.getLogger("sunfade")
 
 POLL_MS = 10
 """The browser asks again at once, because each of its requests waits here for the result."""
-_WAIT_SECONDS = 0.3
+_WAIT_SECONDS = {"running": 0.4, "waiting": 1.5}
 _STOPPED = "The calculation was stopped, or could not start because the server's disk is full."
 
 
@@ -68,12 +68,12 @@ class JobManager(BaseBackgroundCallbackManager):
         return key
 
     def get_progress(self, key: str) -> list[Any] | None:
-        deadline, pause_seconds = time.monotonic() + _WAIT_SECONDS, 0.005
+        began, pause_seconds = time.monotonic(), 0.005
         while (status := jobs.status(current_owner(), key)) and status.outcome is None:
-            if time.monotonic() > deadline:
+            if time.monotonic() - began > _WAIT_SECONDS.get(status.state, 0):
                 return [round(100 * status.share), f"{status.doing}…"]
             time.sleep(pause_seconds)
-            pause_seconds = min(1.3 * pause_seconds, 0.03)
+            pause_seconds = min(1.3 * pause_seconds, 0.03 if status.state == "running" else 0.1)
         return None
 
     def get_result(self, key: str, job: str | None) -> Any:
