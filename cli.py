@@ -7,6 +7,7 @@ import json
 import math
 import os
 import pkgutil
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -90,20 +91,40 @@ def _show(output: Output, as_json: bool) -> None:
     print("\n".join([*output.lines, *warnings]))
 
 
+def _with_negatives_joined(words: list[str]) -> list[str]:
+    """argparse takes a number such as -1e-3 for a flag unless it is joined to its own."""
+    joined: list[str] = []
+    for word in words:
+        if (
+            joined
+            and re.fullmatch(r"--[\w-]+", joined[-1])
+            and re.fullmatch(r"-[\d.]+[eE][-+]?\d+", word)
+        ):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Bad input gives one message on standard error and exit status 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A redirected Windows console cannot encode every unit symbol.
         sys.stdout.reconfigure(errors="replace")
     words = list(sys.argv[1:] if argv is None else argv)
-    args = build_parser().parse_args(words or ["serve"])
+    args = build_parser().parse_args(_with_negatives_joined(words) or ["serve"])
     try:
         output = args.run(args)
     except InputError as error:
         print(f"sunfade: {error}", file=sys.stderr)
         return 2
     if output is not None:
-        _show(output, args.json)
+        try:
+            _show(output, args.json)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # The reader, such as `head`, has had enough. Python would complain again on exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 

@@ -86,7 +86,13 @@ class PanelExposures:
     """A separate recorded exposure for each outdoor specimen, as in NIST's files."""
 
     by_specimen: Mapping[str, Exposure]
+    """A record may instead be named for a group, or "" if it is everyone's."""
     warnings: tuple[str, ...] = ()
+
+    def record_of(self, specimen: str, group: str) -> Exposure | None:
+        """The weather that a specimen met, if it is here."""
+        records = self.by_specimen
+        return records.get(specimen) or records.get(group) or records.get("")
 
 
 def day_of_year(date: pd.Timestamp) -> int:

@@ -168,9 +168,9 @@ class Model:
             )
         if self.calibration and self.calibration.late_excess:
             late = (
-                f"At their last readings the outdoor panels had "
+                f"The panels that this model was calibrated on ended with "
                 f"{100 * self.calibration.late_excess:.0f} % "
-                "more damage than the calibrated model gives. A life that ends about there or "
+                "more damage than it gives. A life that ends about there or "
                 "later may be overstated."
             )
             found.append(Caution(late))

@@ -210,4 +210,4 @@ def weather_file(project: Project, name: str) -> StoredFile:
     for file in project.files_of("weather"):
         if file.name == name:
             return file
-    raise NeedsInput("This needs a weather file. Upload one, or add a built-in site.")
+    raise NeedsInput("This needs a site's weather. Upload a file, or add a built-in site.")

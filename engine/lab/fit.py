@@ -116,6 +116,7 @@ class LabFit:
         table = interval_table(scale, self.params, problem.names, self.covariance, self.df)
         sources = dict.fromkeys(problem.held, "fixed") | dict.fromkeys(problem.priors, "literature")
         sources |= dict.fromkeys(self.assumed, "assumed")
+        sources |= {} if "sigma0" in problem.names else {"sigma0": "fixed"}
         return table.assign(
             source=[sources.get(_INTERNAL_NAME.get(n, n), "estimated") for n in table.index]
         )

@@ -49,7 +49,7 @@ def _forms(rates: Problem, path: Path) -> list[tuple[Problem, str]]:
             form("sigma0", "log_sigma", "sigma2", sigma2=_USUAL_SIGMA2),
             simpler + "is taken to decay with wavelength at about the published rate.",
         ),
-        (form("log_sigma", "sigma2"), simpler + "is log-linear in wavelength."),
+        (form("log_sigma", "sigma2"), simpler + "is log-linear in wavelength, with σ0 at 0."),
         (form("log_sigma"), simpler + "is the same at every wavelength."),
     ]
     return forms if len(bands) > 2 else forms[2:]
@@ -70,31 +70,39 @@ def _well_determined(problem: Problem, solution: Solution) -> bool:
         return False
     if "sigma0" not in se:
         return True
+    if "sigma2" in problem.priors:
+        return bool(se["sigma0"] < 0.5)
     sigma2 = problem.params(solution.point.vector)["sigma2"]
-    return bool(se["log_sigma"] < 0.5 and se["sigma0"] < 0.3 and se.get("sigma2", 0) < -sigma2)
+    return bool(se["log_sigma"] < 0.5 and se["sigma0"] < 0.3 and se["sigma2"] < -sigma2)
+
+
+def _fit_forms(forms: list[tuple[Problem, str]]) -> list[tuple[Problem, Solution, str]]:
+    """Fits of the forms, in the order of preference, as far as the first that is sound."""
+    fits: list[tuple[Problem, Solution, str]] = []
+    for problem, note in forms:
+        solution = maximise(problem, starting_vector(problem))
+        if "sigma2" in problem.priors:
+            # The prior may only have been needed to keep the search from straying.
+            free = fits[0][0]
+            fits[0] = (free, maximise(free, solution.point.vector), fits[0][2])
+        fits.append((problem, solution, note))
+        if any(_well_determined(problem, solution) for problem, solution, _ in fits):
+            break
+    return fits
 
 
 def fit_best_form(rates: Problem) -> tuple[Problem, Solution, tuple[str, ...]]:
-    """Fit the form asked for or, failing that, the best simpler one, saying what was given up."""
+    """Fit the form asked for or, failing that, a simpler one, saying what was given up."""
     paths = [rates.law.path]
     notes: list[str] = []
     if rates.law.path == "logistic" and "log_amplitude" not in {**rates.held, **rates.priors}:
         paths.append("power")
     failed = []
     for path in paths:
-        sound = []
-        for rank, (problem, note) in enumerate(_forms(rates, path)):
-            solution = maximise(problem, starting_vector(problem))
-            if not _well_determined(problem, solution):
-                failed.append((problem, solution))
-                continue
-            count = len(problem.names) - len(problem.priors)
-            sound.append((count - solution.point.objective, problem, solution, note))
-            if rank == 0:
-                break
-        if sound:
-            _, problem, solution, note = min(sound, key=lambda found: found[0])
-            return problem, solution, tuple(filter(None, [*notes, note]))
+        for problem, solution, note in _fit_forms(_forms(rates, path)):
+            if _well_determined(problem, solution):
+                return problem, solution, tuple(filter(None, [*notes, note]))
+            failed.append((problem, solution))
         notes.append(
             Caution(
                 "The paths do not bend enough to show an asymptote, so a power path, which never "

@@ -9,6 +9,7 @@ from engine.lab.likelihood import Point, Problem, evaluate, information
 
 LEAST_VARIANCE = 1e-8
 """A variance that ends here is reported as zero."""
+_REACH = {"sigma2": 0.01, "sigma0": 0.3}
 _SCORING_STEPS = 40
 _NEWTON_STEPS = 12
 _TOLERANCE = 1e-7
@@ -73,7 +74,9 @@ def _climb(problem: Problem, point: Point, steps: int, observed: bool) -> tuple[
     """Levenberg-Marquardt steps, until the maximum is reached or no step gains."""
     floors, count, damping = _floors(problem), len(problem.names), 1e-4
     # The likelihood is far from quadratic in these, so that one long step could strand the search.
-    reach = np.array([1.0 if n.startswith("log_") else np.inf for n in problem.vector_names])
+    reach = np.array(
+        [_REACH.get(n, 1.0 if n.startswith("log_") else np.inf) for n in problem.vector_names]
+    )
     for done in range(steps):
         free = (point.vector > floors) | (point.gradient > 0)
         info = _observed(problem, point, free) if observed else information(problem, point)

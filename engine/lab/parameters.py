@@ -43,7 +43,7 @@ def paper_scale(law: Law, params: Mapping[str, float]) -> dict[str, float]:
     found["intercept"] = float(intercept)
     found |= {name: v + to_zero_nm for name, v in params.items() if name.startswith("band_")}
     if "sigma2" in params:
-        found |= {"sigma0": params["sigma0"]} if "sigma0" in params else {}
+        found["sigma0"] = params.get("sigma0", 0.0)
         found["sigma1"] = params["log_sigma"] - params["sigma2"] * law.shortest_band_nm
         found["sigma2"] = params["sigma2"]
     elif "log_sigma" in params:

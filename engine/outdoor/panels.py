@@ -97,14 +97,14 @@ def _histories(
     by_specimen: dict[str, int] = {}
     histories: list[Exposure] = []
     last_days = table.groupby("start", dropna=False)["days"].transform("max")
-    for specimen, start, days in (
+    for specimen, group, start, days in (
         table.assign(days=last_days)
-        .drop_duplicates("specimen")[["specimen", "start", "days"]]
+        .drop_duplicates("specimen")[["specimen", "group", "start", "days"]]
         .to_numpy()
     ):
         key: object = None if pd.isna(start) else start
         if isinstance(weather, PanelExposures):
-            history = weather.by_specimen.get(specimen)
+            history = weather.record_of(specimen, group)
             if history:
                 arrays = (history.end_days, history.amounts, history.temperature_c, history.rh_pct)
                 key = b"".join(values.tobytes() for values in arrays)

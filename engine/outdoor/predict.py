@@ -7,12 +7,15 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.draws import draw
+from engine.errors import Caution
 from engine.exposure import Exposure, PanelExposures
 from engine.model import Model
 from engine.outdoor.accumulate import Accumulation, Track
 from engine.outdoor.bands import DRAWS, prediction_band
 from engine.outdoor.panels import Panels
 from engine.progress import Progress, part_of, silent
+
+_LEAST_COVERAGE = 0.7
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,19 @@ def with_unpredicted(points: pd.DataFrame, panels: Panels) -> pd.DataFrame:
     return joined.iloc[np.argsort(rows, kind="stable")].reset_index(drop=True)
 
 
+def _disagreement(points: pd.DataFrame) -> tuple[str, ...]:
+    coverage = score(points)["coverage"]
+    ratio = points["measured"].sum() / (points["predicted"].sum() or np.nan)
+    if coverage >= _LEAST_COVERAGE:
+        return ()
+    how = "go the other way" if ratio < 0 else f"show {ratio:.2g} times the predicted damage"
+    note = (
+        f"The model does not fit these panels: its 95 % bands hold {100 * coverage:.0f} % of the "
+        f"readings, which {how}. Check the sign and the units of both files, or calibrate."
+    )
+    return (Caution(note),)
+
+
 def predict_panels(
     model: Model,
     panels: Panels,
@@ -79,7 +95,7 @@ def predict_panels(
 ) -> Prediction:
     """Predict every outdoor measurement, with its 95 % band."""
     points = band_at_readings(model, panels, accumulation, seed, progress)
-    notes = (*panels.warnings, *model.warnings_with(accumulation))
+    notes = (*_disagreement(points), *panels.warnings, *model.warnings_with(accumulation))
     return Prediction(with_unpredicted(points, panels), notes)
 
 

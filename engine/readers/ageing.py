@@ -204,7 +204,8 @@ def table_from(columns: Columns) -> pd.DataFrame:
             whole = bool((values == np.round(values)).all() and (np.abs(values) < 1e15).all())
             found[header] = pd.Series(values.astype(np.int64) if whole else values)
         else:
-            blank = [cell for cell in text.unique() if is_missing(cell) and cell.lower() != "none"]
+            levels = {"none", "-", "−"} if (text == "+").any() else {"none"}
+            blank = [c for c in text.unique() if is_missing(c) and c.lower() not in levels]
             found[header] = text.mask(text.isin(blank))
     table = pd.DataFrame(found).set_axis(pd.Index(sheet.rows))
     table.attrs = {"warnings": tuple(columns.notes), "simulated": sheet.simulated}

@@ -236,6 +236,7 @@ WEATHER = (
 )  # fmt: skip
 PANELS = (
     SPECIMEN,
+    GROUP,
     TIME,
     Field("uvb", "UV-B dose, 300–320 nm", ("uvb",), "dose"),
     Field("uva", "UV-A dose, 320–400 nm", ("uva",), "dose"),

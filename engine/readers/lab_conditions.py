@@ -17,6 +17,8 @@ _CONTROL_TOLERANCE = {
     "half_width_nm": 0.0,
 }
 """How far a logged condition may wander within one specimen and still be one condition."""
+_LEVEL_SPREAD = {"temperature_c": 2.0, "rh_pct": 5.0}
+"""How far specimens at one setting may differ."""
 
 
 def key_field(columns: Columns) -> str:
@@ -117,9 +119,24 @@ def settle_conditions(table: pd.DataFrame, columns: Columns) -> None:
         if (lacking := table[column].isna()).any():
             first = table[lacking].iloc[0]
             raise InputError(f"Row {first['row']}: specimen “{first['specimen']}” has no {column}.")
+    for column, spread in _LEVEL_SPREAD.items():
+        table[column] = _as_levels(table[column], spread, columns)
     if (no_width := table["wavelength_nm"].notna() & table["half_width_nm"].isna()).any():
         table["half_width_nm"] = table["half_width_nm"].mask(no_width, 0.0)
         columns.note("No band width is given, so each band is taken as its centre wavelength.")
+
+
+def _as_levels(values: "pd.Series[float]", spread: float, columns: Columns) -> "pd.Series[float]":
+    """Logged values as the settings behind them, where they fall in tight, separate clusters."""
+    distinct = np.unique(values)
+    starts = distinct[np.diff(distinct, prepend=-np.inf) > spread]
+    clusters = values.groupby(np.searchsorted(starts, values, side="right"))
+    if 2 * len(starts) > len(distinct) or (clusters.max() - clusters.min()).max() > spread:
+        return values
+    levels = clusters.transform("mean").round()
+    listed = ", ".join(f"{level:g}" for level in np.unique(levels))
+    columns.note(f"{values.name} differs a little between specimens, and was read as {listed}.")
+    return levels
 
 
 def _intensity_from_irradiance(table: pd.DataFrame, columns: Columns) -> "pd.Series[float]":

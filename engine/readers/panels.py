@@ -15,18 +15,24 @@ from engine.weather.sun import reference_spectrum
 
 _BANDS_NM = {"uvb": (300, 320), "uva": (320, 400), "visible": (400, 533)}
 """The layout documents neither edges nor unit. These, in kJ/m² a day, fit its magnitudes."""
+_MOST_KJ_M2_A_DAY = {"uvb": 1_000, "uva": 50_000, "visible": 150_000}
+"""About 25 summer suns: more than any concentrating rack."""
 
 
 def is_panel_layout(sheet: Sheet) -> bool:
-    """Whether the headers name a specimen and the three bands."""
-    wanted = [field for field in fields.PANELS if field.name in ("specimen", *_BANDS_NM)]
-    headers = sheet.headers[:30]
-    return all(any(fields.rank(f, header) is not None for header in headers) for f in wanted[::-1])
+    """Whether the headers name the three bands, and a specimen or else a time but no date."""
+
+    def named(field: fields.Field) -> bool:
+        return any(fields.rank(field, header) is not None for header in sheet.headers[:30])
+
+    if not all(named(field) for field in fields.PANELS[::-1] if field.name in _BANDS_NM):
+        return False
+    return named(fields.SPECIMEN) or (named(fields.TIME) and not named(fields.DATE))
 
 
 def panels_from(columns: Columns) -> PanelExposures:
     """An exposure a specimen. The row of time t is the step that ends at t."""
-    columns.require(*columns.fields)
+    columns.require("time", *_BANDS_NM, "temperature", "rh")
     days = days_column(columns, "days", 2e4)
     if days is None:
         raise columns.ask_column("time", "Band doses need days since each specimen went out.")
@@ -36,8 +42,16 @@ def panels_from(columns: Columns) -> PanelExposures:
         columns.refuse(name, (table[name] < 0).to_numpy(), "a dose cannot be negative")
     table["temperature"] = columns.values("temperature", (-60.0, 100.0))
     table["rh"] = np.minimum(columns.values("rh", (0.0, 110.0)), 100.0)
-    names = columns.text("specimen")
-    columns.refuse("specimen", (names == "").to_numpy(), "the row has no specimen")
+    owner = "group" if "specimen" not in columns and "group" in columns else "specimen"
+    names = columns.text(owner)
+    if owner in columns:
+        columns.refuse(owner, (names == "").to_numpy(), f"the row has no {owner}")
+    all_days = pd.Series(days).groupby(names).max().sum()
+    for name, most in _MOST_KJ_M2_A_DAY.items():
+        if table[name].sum() > most * all_days:
+            raise columns.ask_unit(
+                name, f"“{columns.header[name]}” is far more than the sun gives."
+            )
     table = table.set_axis(pd.MultiIndex.from_arrays([names, days]))
     clash = table.index.duplicated() & ~table.reset_index().duplicated().to_numpy()
     columns.refuse("time", clash, "this specimen already has other weather at this time")

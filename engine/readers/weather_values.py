@@ -142,7 +142,7 @@ def _unit(columns: Columns, form: Format, name: str, raw: Floats, step_s: int) -
     if quantity == "share" and not asked:
         unit = columns.share_unit(name, raw, unit)
     if unit is None and form.name == "Table":
-        unit = _unstated_unit(columns, name, raw, step_s)
+        unit = _unstated_unit(columns, name, raw, step_s, form.site.latitude or 0.0)
     unit = columns.units[name] = unit or next(iter(QUANTITIES[quantity]))
     if name == "ghi" and not asked and len(raw) * step_s >= 20 * DAY_S:
         known = raw[raw > -100]
@@ -154,7 +154,9 @@ def _unit(columns: Columns, form: Format, name: str, raw: Floats, step_s: int) -
     return unit
 
 
-def _unstated_unit(columns: Columns, name: str, raw: Floats, step_s: int) -> str | None:
+def _unstated_unit(
+    columns: Columns, name: str, raw: Floats, step_s: int, latitude: float
+) -> str | None:
     header, quantity = columns.header[name], columns.fields[name].quantity
     sample = raw[:: len(raw) // 5000 // 2 * 2 + 1]
     sample = sample[(sample > -90) & ~np.isin(sample, _NINES)]
@@ -168,10 +170,10 @@ def _unstated_unit(columns: Columns, name: str, raw: Floats, step_s: int) -> str
         raise columns.ask_unit(name, f"“{header}” states no unit, and is mostly near {middle:.0f}.")
     if name == "temperature" and header != "temp_air":  # That is pvlib's name, and in °C.
         columns.note(f"“{header}” states no unit, and was read as °C.")
-    # A summer's noon passes 450 W/m² anywhere. An hour's J/cm² never does.
+    # A summer's noon passes 450 W/m² times the sun's height. An hour's J/cm² never does.
     if name == "ghi" and step_s <= HOUR_S and len(raw) * step_s > 300 * DAY_S:
         peak = raw[raw < 999].max(initial=0.0)
-        if peak < 450:
+        if peak < 450 * np.cos(np.radians(max(abs(latitude) - 23.4, 0.0))):
             raise columns.ask_unit(name, f"“{header}” states no unit, and never passes {peak:.3g}.")
     if quantity == "sunlight" and step_s == DAY_S:
         if name == "ghi":

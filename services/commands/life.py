@@ -1,6 +1,7 @@
 """`sunfade life`."""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
 from engine.errors import InputError
@@ -38,8 +39,17 @@ def _life(args: argparse.Namespace) -> Output:
 
     model, site = load_model(args.model), load_exposure(args.weather, args)
     if not isinstance(site, Exposure):
-        raise InputError(
-            "This weather is a record for each test panel. A life needs a site's weather."
+        if len(site.by_specimen) > 1:
+            raise InputError(
+                "This weather is a record for each of several panels. A life needs one site's."
+            )
+        (record,) = site.by_specimen.values()
+        site = replace(
+            record,
+            warnings=(
+                *site.warnings,
+                "The record has no dates, so it is taken to begin on 1 January.",
+            ),
         )
     every_date = args.method == "replay" and args.start_month is None
     options = LifeOptions(

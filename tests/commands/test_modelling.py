@@ -2,6 +2,7 @@
 
 import json
 
+import pandas as pd
 import pytest
 
 import cli
@@ -144,3 +145,51 @@ def test_a_model_file_keeps_everything():
 def test_a_spoiled_model_file_is_refused(refusal, tmp_path, change, message):
     (tmp_path / "m.json").write_text(json.dumps(json.loads(model_to_json(CALIBRATED)) | change))
     assert message in refusal("predict", tmp_path / "m.json", "--weather", "miami")
+
+
+def band_doses(days, scale=1):
+    return "TIME,UVB,UVA,VIS,TEMP,RH\n" + "".join(
+        f"{day},{10 * scale},{600 * scale},{2500 * scale},30,45\n" for day in range(1, days + 1)
+    )
+
+
+def test_one_record_of_band_doses_serves_as_a_site_and_for_every_panel(sunfade, refusal, tmp_path):
+    weather, panels = tmp_path / "w.csv", tmp_path / "o.csv"
+    weather.write_text(band_doses(730))
+    median = sunfade(
+        "life", "nist-epoxy", "--weather", weather, "--threshold", "-3e-1", "--year-variation", 0
+    )["median_days"]
+    panels.write_text(
+        f"specimen,days,damage\na,1,-0.05\na,{median},-0.3\nb,1,-0.04\nb,{median},-0.31\n"
+    )
+    found = sunfade("predict", "nist-epoxy", "--weather", weather, "--outdoor", panels)
+    assert found["points"][-1]["predicted"] == pytest.approx(-0.3, abs=0.003)
+    assert "does not fit" not in " ".join(found["warnings"])
+    weather.write_text(band_doses(730, scale=1000))
+    assert "far more than the sun gives" in refusal("inspect", weather)
+
+
+def test_panels_that_contradict_the_model_are_called_out(sunfade, tmp_path):
+    (tmp_path / "w.csv").write_text(band_doses(60))
+    (tmp_path / "o.csv").write_text("specimen,days,damage\na,2,0.02\na,20,0.2\na,50,0.3\n")
+    found = sunfade(
+        "predict",
+        "nist-epoxy-calibrated",
+        "--weather",
+        tmp_path / "w.csv",
+        "--outdoor",
+        tmp_path / "o.csv",
+    )
+    assert "go the other way" in found["warnings"][0]
+
+
+def test_logged_conditions_count_as_their_levels(sunfade, one_lamp):
+    table = pd.read_csv(one_lamp)
+    table["temperature_c"] += (table["specimen"].str[-1].astype(int) - 2.5) / 5
+    table.to_csv(one_lamp, index=False)
+    assert sunfade("fit", one_lamp, "--exclude", "temperature_c=70")["specimens"] == 16
+    levels = sunfade("fit", one_lamp, "--effects", "categorical")["parameters"]
+    assert [name for name in levels if name.startswith("temp")] == [
+        "temperature_55",
+        "temperature_70",
+    ]

@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.recovery import study
+from benchmarks.recovery import layout, study
 from engine.errors import Caution, InputError
 from engine.lab.compare import compare_materials, fit_materials
 from engine.lab.fit import fit_lab
 from engine.lab.light import Light
 from engine.lab.options import FitOptions, Known
+from engine.lab.simulate import simulate_lab
 from engine.life.simulate import LifeOptions, simulate_life
 from engine.outdoor.accumulate import predict_damage
 from engine.outdoor.predict import predict_exposure
-from tests.experiments import chamber_test, site, topcoat
+from tests.experiments import PUBLISHED, chamber_test, site, topcoat
 
 TWO_LAMPS = ("UVA-340", "UVB-313")
 
@@ -33,6 +34,17 @@ def test_short_recovery_study(specimens, experiments):
     shares = study(specimens, experiments)
     assert shares["converged"] == 1
     assert 0.88 <= shares["all parameters"] <= 0.99
+
+
+@pytest.mark.parametrize("sigma2", [-0.008, -0.015, -0.05])
+def test_a_steepness_law_unlike_the_papers_is_found(sigma2):
+    truth = PUBLISHED.params | {"sigma2": sigma2, "sigma0": 0.6, "log_sigma": -0.2}
+    fit = fit_lab(
+        simulate_lab(layout(256), PUBLISHED.law, truth, (0, 0.2, 0.01), 0),
+        FitOptions(free_bands=(353,)),
+    )
+    assert set(fit.parameters["source"]) == {"estimated"}
+    assert holds(fit.parameters, "sigma2", sigma2)
 
 
 def test_one_lamp_fits_what_it_can_and_says_what_it_cannot():

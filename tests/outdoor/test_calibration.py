@@ -109,7 +109,7 @@ def test_panels_that_end_ahead_of_the_model_are_reported():
     damage = panels.measured * np.where(panels.table["days"] == DAYS[-1], 1.1, 1)
     model = calibrate(PUBLISHED, replace(panels, table=panels.table.assign(damage=damage)))
     assert model.calibration.late_excess == pytest.approx(0.1, abs=0.02)
-    assert "more damage than the calibrated model" in " ".join(model.warnings)
+    assert "more damage than it" in " ".join(model.warnings)
 
 
 def test_on_nist_panels_the_published_update_hurts_and_the_default_does_not(shared):
