@@ -45,7 +45,8 @@ def test_the_published_model_on_nist_panels_reports_what_has_no_weather(shared):
     assert prediction.scores["mse"] == pytest.approx(0.0339, abs=1e-4)
     lacking = prediction.points[prediction.points["predicted"].isna()]
     assert (len(prediction.points), lacking["days"].tolist()) == (724, [197] * 4)
-    assert "4 of the measurements fall past the end of their weather" in prediction.warnings[0]
+    assert "does not fit these panels" in prediction.warnings[0]
+    assert "4 of the measurements fall past the end of their weather" in prediction.warnings[1]
 
 
 @pytest.mark.parametrize("accumulation", ["exposure", "published"])
