@@ -25,7 +25,7 @@ class Draws:
         """The parameter vectors."""
         return model.estimate + self.normals @ self.root
 
-    def take(self, rows: Ints) -> "Draws":
+    def take(self, rows: Ints | slice) -> "Draws":
         """Some of the draws."""
         return replace(self, **{k: v[rows] for k, v in vars(self).items() if k != "root"})
 

@@ -38,11 +38,10 @@ class SimulatedYears:
     @classmethod
     def of(cls, seasonal: Seasonal, start_day: int, growth: float, seed: int) -> "SimulatedYears":
         """Simulate the pool."""
-        rng = np.random.default_rng([seed, 2])
-        totals = seasonal.simulate_years(BATCHES * _YEARS_A_BATCH, start_day, rng)
+        totals = seasonal.simulate_years(BATCHES * _YEARS_A_BATCH, start_day, seed)
         # A batch's chance excess would otherwise add up, year after year.
-        means = totals[:, -1].reshape(BATCHES, -1).mean(axis=1)
-        totals *= np.repeat(seasonal.annual_mean / means, _YEARS_A_BATCH)[:, None]
+        means = totals[-1].reshape(BATCHES, -1).mean(axis=1)
+        totals *= np.repeat(seasonal.annual_mean / means, _YEARS_A_BATCH)
         return cls(totals, growth, seed)
 
     def _year(self, year: int, paths: int) -> tuple[Ints, float]:
@@ -52,7 +51,7 @@ class SimulatedYears:
 
     def days_to_reach(self, dose: Floats, horizon_days: float) -> Floats:
         """When each path's total reaches its dose: infinite if not within the horizon."""
-        annual, left = self.totals[:, -1].copy(), dose.copy()
+        annual, left = self.totals[-1], dose.copy()
         days, rows = np.full(len(dose), np.inf), np.zeros(len(dose), int)
         waiting = np.flatnonzero(np.isfinite(dose))
         for year in range(int(np.ceil(horizon_days / DAYS_PER_YEAR))):
@@ -70,12 +69,12 @@ class SimulatedYears:
         return np.where(days <= horizon_days, days, np.inf)
 
     def _within_year(self, rows: Ints, dose: Floats) -> Floats:
-        flat, first = self.totals.ravel(), rows * (DAYS_PER_YEAR + 1)
+        flat, pool = self.totals.ravel(), self.totals.shape[1]
         day = np.zeros(len(rows), int)
         for stride in 2 ** np.arange(8, -1, -1):
             further = np.minimum(day + stride, DAYS_PER_YEAR - 1)
-            day = np.where(flat[first + further] < dose, further, day)
-        before, after = flat[first + day], flat[first + day + 1]
+            day = np.where(flat[further * pool + rows] < dose, further, day)
+        before, after = flat[day * pool + rows], flat[(day + 1) * pool + rows]
         return np.asarray(day + np.clip((dose - before) / (after - before + 1e-300), 0, 1))
 
     def dose_by(self, days: float, paths: int) -> Floats:
@@ -84,7 +83,7 @@ class SimulatedYears:
         for year in range(int(np.ceil(days / DAYS_PER_YEAR))):
             picks, scale = self._year(year, paths)
             day = min(round(days - year * DAYS_PER_YEAR), DAYS_PER_YEAR)
-            total += scale * self.totals[picks, day]
+            total += scale * self.totals[day, picks]
         return total
 
 

@@ -5,6 +5,7 @@ has a multiplier, sized to make up the difference.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import solve_toeplitz
@@ -17,6 +18,8 @@ ASSUMED_YEAR_CV = 0.06
 LEAST_YEARS = 5
 _LONGEST_ORDER = 10
 _WARM_UP_DAYS = 40
+_PICKS = 2**16
+"""Residuals are picked by their place among this many, however many there are."""
 
 
 @dataclass(frozen=True)
@@ -65,12 +68,10 @@ class Seasonal:
         """X for doses on the given days of the year."""
         return (dose - self.mean[day]) / self.deviation[day]
 
-    def simulate_years(self, count: int, start_day: int, rng: np.random.Generator) -> Floats:
-        """Cumulative dose (count, 366) through independent years, by resampling residuals."""
-        # The numbers drawn must not depend on the weather, so that scenarios share them.
-        picks = rng.random((_WARM_UP_DAYS + DAYS_PER_YEAR, count), dtype=np.float32)
-        multiplier = np.exp(self.year_sd * rng.standard_normal(count) - self.year_sd**2 / 2)
-        x = np.take(self.residuals, (picks * len(self.residuals)).astype(np.intp), mode="clip")
+    def simulate_years(self, count: int, start_day: int, seed: int) -> Floats:
+        """Cumulative dose (366, count) through independent years, by resampling residuals."""
+        picks, year_normals = _random_numbers(count, seed)
+        x = self.residuals[np.arange(_PICKS) * len(self.residuals) // _PICKS].take(picks)
         order, backwards = len(self.coefficients), self.coefficients[::-1].copy()
         for t in range(order, len(x) if order else 0):
             x[t] += backwards @ x[t - order : t]
@@ -83,7 +84,17 @@ class Seasonal:
         for t in range(1, len(total)):
             running += total[t]
             np.maximum(running, total[t - 1], out=total[t])
-        return np.multiply(total.T, multiplier[:, None], order="C")
+        total *= np.exp(self.year_sd * year_normals - self.year_sd**2 / 2)
+        return np.asarray(total)
+
+
+@lru_cache(maxsize=2)
+def _random_numbers(count: int, seed: int) -> tuple[Ints, Floats]:
+    """They do not depend on the weather, so every scenario shares them."""
+    rng = np.random.default_rng([seed, 2])
+    return rng.integers(_PICKS, size=(_WARM_UP_DAYS + DAYS_PER_YEAR, count)), rng.standard_normal(
+        count
+    )
 
 
 def _smooth(values: Floats, day: Ints, harmonics: int, positive: bool) -> Floats:

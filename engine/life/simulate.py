@@ -85,7 +85,9 @@ class Simulator:
         """The paths' own draws."""
         return draw(self.model, self.options.paths, self.options.seed)
 
-    def _by_curve(self, draws: Draws) -> list[tuple[DoseCurve, Ints]]:
+    def _by_curve(self, draws: Draws) -> list[tuple[DoseCurve, Ints | slice]]:
+        if len(self.curves) == 1:
+            return [(self.curves[0], slice(None))]
         which = np.resize(self.curve_of_path, len(draws.ratio))
         return [(self.curves[i], np.flatnonzero(which == i)) for i in np.unique(which)]
 
