@@ -13,14 +13,28 @@
   let shownPlace = null;
 
   const place = (state) => state && `${state.path} ${state.tab}`;
+  const isFramed = () =>
+    frame && place(frame) === place(request) && frame.revision === request.revision;
+
+  // Two drawings of the frame can be under way at once, and Dash keeps whichever arrives last.
+  // So once the network is quiet, a frame that is out of date is asked for again.
+  let redraws = 0;
+  let mending = null;
+  function mendFrame() {
+    clearTimeout(mending);
+    mending = setTimeout(() => {
+      if (!frame || !request || isFramed() || "offline" in root.dataset) return;
+      if (root.dataset.fetching !== "0") mendFrame();
+      else dash.set_props("redraw", { data: ++redraws });
+    }, 300);
+  }
 
   function refresh() {
     if (saved && request && request.id === saved.id && request.revision >= saved.revision) {
       saved = null;
     }
-    const framed = frame && place(frame) === place(request) && frame.revision === request.revision;
     if (!saving && !saved && queue.length) send();
-    const settled = framed && !saving && !saved && answer;
+    const settled = isFramed() && !saving && !saved && answer;
     if (settled) shownPlace = place(request);
     const waiting = request && shownPlace === place(request) ? "working" : "loading";
     root.dataset.result = settled ? answer : waiting;
@@ -111,6 +125,7 @@
     framed(data) {
       frame = data;
       refresh();
+      mendFrame();
       const heading = () => document.querySelector("h1")?.textContent;
       setTimeout(() => (document.title = [heading(), "Sunfade"].filter(Boolean).join(" · ")), 50);
     },

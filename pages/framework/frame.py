@@ -26,6 +26,7 @@ LAYOUT = html.Div(
             className="page-main",
         ),
         dcc.Store(id="frame"),
+        dcc.Store(id="redraw"),
         *form.STORES,
     ],
     className="page",
@@ -49,9 +50,10 @@ def _custom(page: Page, route: Route, project: Project) -> Any:
     Output({"error": ALL}, "children"),
     Input("url", "pathname"),
     Input(session.PROJECT, "data"),
+    Input("redraw", "data"),
     State("frame", "data"),
 )
-def _draw(path: str, handle: Any, before: dict[str, Any] | None) -> tuple[Any, ...]:
+def _draw(path: str, handle: Any, _: Any, before: dict[str, Any] | None) -> tuple[Any, ...]:
     """Draw a page whole when it is opened, and after that only the fields that have changed."""
     held, route = session.handle_of(handle), route_at(path)
     keys = [output["id"]["slot"] for output in ctx.outputs_list[5]]

@@ -45,3 +45,21 @@ def test_the_tour_leads_through_an_example(new_tab, sample_server):
     assert tab.click("Next").headline() == "Area 4"
     expect(tab.page.locator("#tour")).to_contain_text("Step 2 of 2")
     expect(tab.click("Finish").page.locator("#tour")).to_be_hidden()
+
+
+def test_a_drawing_of_the_old_page_that_arrives_late_does_not_stay(tab):
+    def hold_back(route):
+        call = route.request.post_data_json
+        if "frame.data" in call["output"] and call["inputs"][0]["value"] == "/projects":
+            held.append(route)
+        else:
+            route.continue_()
+
+    held = []
+    tab.open("/projects").page.route("**/_dash-update-component*", hold_back)
+    tab.page.get_by_role("button", name="Create", exact=True).click()
+    expect(tab.page.locator("h1")).to_have_text("Data")
+    for route in held:
+        route.continue_()
+    tab.page.wait_for_timeout(200)
+    expect(tab.wait().page.locator("h1")).to_have_text("Data")
