@@ -40,11 +40,6 @@ def rounded(value: float, uncertainty: float) -> str:
     return number(value, min(max(decimals - _decimals(value, 1) + 1, 1), 6))
 
 
-def plus_minus(value: float, uncertainty: float) -> str:
-    """Such as "16.2 ± 1.3"."""
-    return f"{rounded(value, uncertainty)} ± {rounded(uncertainty, uncertainty)}"
-
-
 def interval(lower: float, upper: float) -> str:
     """Such as "13.6 to 18.8", rounded by the half-width without hiding a small end."""
     half_width = (upper - lower) / 2

@@ -9,6 +9,7 @@ import pandas as pd
 from engine.builtin import builtin_model
 from engine.lab.simulate import lay_out, simulate_lab
 from engine.life.assumed import Guesses, assumed_model
+from engine.outdoor.accumulate import Track, damage_paths
 from engine.outdoor.panels import match_panels
 from engine.readers import bundled_weather, read_lab, read_outdoor, read_weather
 from engine.weather import Mounting, expose, sunlight
@@ -24,6 +25,10 @@ def light(name="Miami"):
 
 def site(name="Miami"):
     return expose(light(name), Mounting())
+
+
+def predict_damage(model, exposure, days, accumulation="exposure"):
+    return damage_paths(model, Track.of(exposure, days), model.estimate[None], accumulation)[0]
 
 
 def topcoat(life_years=5.0):

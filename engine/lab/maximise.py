@@ -22,7 +22,6 @@ class Solution:
 
     point: Point
     covariance: Floats | None
-    iterations: int
 
     @property
     def converged(self) -> bool:
@@ -70,20 +69,20 @@ def _step(info: Floats, gradient: Floats, free: Bools, damping: float) -> Floats
     return step
 
 
-def _climb(problem: Problem, point: Point, steps: int, observed: bool) -> tuple[Point, int]:
+def _climb(problem: Problem, point: Point, steps: int, observed: bool) -> Point:
     """Levenberg-Marquardt steps, until the maximum is reached or no step gains."""
     floors, count, damping = _floors(problem), len(problem.names), 1e-4
     # The likelihood is far from quadratic in these, so that one long step could strand the search.
     reach = np.array(
         [_REACH.get(n, 1.0 if n.startswith("log_") else np.inf) for n in problem.vector_names]
     )
-    for done in range(steps):
+    for _ in range(steps):
         free = (point.vector > floors) | (point.gradient > 0)
         info = _observed(problem, point, free) if observed else information(problem, point)
         if not np.isfinite(info).all():
-            return point, done
+            return point
         if _step(info, point.gradient, free, 0.0) @ point.gradient < _TOLERANCE:
-            return point, done
+            return point
         for _ in range(14):
             step = _step(info, point.gradient, free, damping)
             step /= max(1.0, np.max(np.abs(step) / reach))
@@ -95,14 +94,14 @@ def _climb(problem: Problem, point: Point, steps: int, observed: bool) -> tuple[
                 break
             damping = max(damping * 10, 1e-5)
         else:
-            return point, done
-    return point, steps
+            return point
+    return point
 
 
 def ascend(problem: Problem, start: Floats) -> Point:
     """The maximum by scoring alone, for when its standard errors are not needed."""
     with np.errstate(all="ignore"):
-        return _climb(problem, evaluate(problem, start), _SCORING_STEPS, observed=False)[0]
+        return _climb(problem, evaluate(problem, start), _SCORING_STEPS, observed=False)
 
 
 def _covariance(problem: Problem, point: Point) -> Floats | None:
@@ -123,9 +122,9 @@ def maximise(problem: Problem, start: Floats) -> Solution:
     """Find the maximum and verify it."""
     # A trial step may overflow. It is then refused, as its likelihood is not a number.
     with np.errstate(all="ignore"):
-        point, steps = _climb(problem, evaluate(problem, start), _SCORING_STEPS, observed=False)
+        point = _climb(problem, evaluate(problem, start), _SCORING_STEPS, observed=False)
         covariance = _covariance(problem, point)
         if covariance is None:
-            point, more = _climb(problem, point, _NEWTON_STEPS, observed=True)
-            covariance, steps = _covariance(problem, point), steps + more
-    return Solution(point, covariance, steps)
+            point = _climb(problem, point, _NEWTON_STEPS, observed=True)
+            covariance = _covariance(problem, point)
+    return Solution(point, covariance)

@@ -121,11 +121,3 @@ def damage_paths(
             gains = step_damage(model, track.steps, vectors[rows], accumulation, nodes)
             paths[rows, lit] = np.cumsum(gains, axis=1)[:, track.reached[lit] - 1]
     return paths
-
-
-def predict_damage(
-    model: Model, exposure: Exposure, days: Floats, accumulation: Accumulation = "exposure"
-) -> Floats:
-    """A typical specimen's damage on each of the given days."""
-    track = Track.of(exposure, np.asarray(days, float))
-    return np.asarray(damage_paths(model, track, model.estimate[None], accumulation)[0])

@@ -17,34 +17,37 @@ from components.blocks import (
     Stats,
     Table,
     Tabs,
-    Text,
 )
 from components.formatting import duration, interval, number, percent, rounded
 from engine.constants import DAYS_PER_YEAR
 from engine.errors import InputError
 from engine.exposure import Exposure
-from engine.lab.options import FitOptions
 from engine.model import Model
 from engine.model_file import model_to_json
 from engine.outdoor.accumulate import Accumulation
 from engine.outdoor.calibrate import dose_factor_interval
 from engine.outdoor.predict import Prediction, average_paths, predict_exposure, predict_panels
 from engine.outdoor.sources import Sources, damage_sources
-from engine.outdoor.validate import Validation, compare_predictions
 from engine.progress import Progress
 from engine.weather import Mounting
 from services import inputs
 from services.cache import cached
-from services.fields import Field, MultiSelect, Number, Select, Switch
-from services.modelling import lab, outdoor
+from services.fields import Field, MultiSelect, Number, Select
+from services.modelling import outdoor
 from services.modelling.outdoor import PanelSource, has_panels
 from services.page import NeedsInput
 from services.project import Project, StoredFile
 from services.views import field_update, findings
+from services.views.outdoor_validation import (
+    COVERAGE,
+    MSE,
+    TABLE_5,
+    by_group,
+    model_comparison,
+    validation_sentence,
+)
 
 _MOST_SHOWN = 40
-_MSE = "The mean squared error of the predictions."
-_COVERAGE = "The share of measurements inside their 95 % band. It should be near 95 %."
 
 ACCUMULATION = Select(
     "outdoor.accumulation",
@@ -76,13 +79,6 @@ SHOWN = MultiSelect(
     options=field_update.specimens,
     placeholder=f"All, up to {_MOST_SHOWN}",
     visible=has_panels,
-    advanced=True,
-)
-TABLE_5 = Switch(
-    "outdoor.compare",
-    "Compare models A, B and C outdoors",
-    help="The paper's Table 5, on your data.",
-    visible=lambda project: has_panels(project) and outdoor.SOURCE.read(project) == "lab",
     advanced=True,
 )
 FIELDS: tuple[Field[Any], ...] = (
@@ -130,18 +126,6 @@ def _forecast(
     )
 
 
-@cached
-def _table_5(
-    files: Project,
-    options: FitOptions,
-    source: PanelSource,
-    accumulation: Accumulation,
-    progress: Progress,
-) -> pd.DataFrame:
-    panels = outdoor.panels_of(source)
-    return compare_predictions(inputs.lab_data(files), options, panels, accumulation, progress)
-
-
 def _without_panels(
     project: Project, model: Model, accumulation: Accumulation, progress: Progress
 ) -> list[Block]:
@@ -171,62 +155,6 @@ def _without_panels(
     ]
 
 
-def validation_sentence(found: Validation) -> str:
-    """How well left-out groups were predicted."""
-    scores = found.scores
-    return (
-        f"Each exposure group, predicted without its own data, is typically missed by "
-        f"{number(scores['mse'] ** 0.5, 2)}, and the 95 % bands hold "
-        f"{percent(scores['coverage'])} of its measurements."
-    )
-
-
-def _validation(found: Validation | None) -> list[Block]:
-    if found is None:
-        return [
-            Text("Validation leaves out one exposure group at a time, so it needs at least two.")
-        ]
-    overall = {"group": "All", "readings": len(found.points), **found.scores}
-    columns = [
-        Column("group", "Group left out"),
-        Column("readings", "Readings"),
-        Column("dose_factor", "Dose factor", "Calibrated on the other groups.", ".3g"),
-        Column("mse", "MSE", _MSE, ".2g"),
-        Column("baseline_mse", "MSE, days alone", "The best curve in calendar days.", ".2g"),
-        Column("coverage", "Coverage", _COVERAGE, ".1%"),
-        Column("mean_width", "Band width", format=".3g"),
-    ]
-    table = pd.concat([pd.DataFrame([overall]), found.by_group], ignore_index=True)
-    return [
-        Table(table, "Leaving one group out", columns, "The model is recalibrated each time."),
-        Chart(
-            outdoor_figures.left_out_plot(found.points), "Left-out measurements against predictions"
-        ),
-    ]
-
-
-def _comparison(
-    project: Project, source: PanelSource, accumulation: Accumulation, progress: Progress
-) -> list[Block]:
-    if not (TABLE_5.read(project) and outdoor.SOURCE.read(project) == "lab"):
-        return []
-    table = _table_5(
-        lab.lab_files(project), lab.fit_options(project), source, accumulation, progress
-    )
-    columns = [
-        Column(
-            "model", "Model", "1: the typical path. 2: scaled by each panel's first 10 readings."
-        ),
-        Column("parameters", "Parameters"),
-        Column("loglik", "Lab log-likelihood", format=",.1f"),
-        Column("aic", "Lab AIC", format=",.1f"),
-        Column("mse", "MSE, uncalibrated", "The paper's measure.", ".2g"),
-        Column("calibrated_mse", "MSE, calibrated", "On the other groups.", ".2g"),
-        Column("later_mse", "MSE of later readings", "Calibrated, after the first 10.", ".2g"),
-    ]
-    return [Table(table, "Models A, B and C outdoors", columns)]
-
-
 def _tiles(model: Model, scores: dict[str, float], whose: str) -> Stats:
     factor = Stat("Dose factor", "Not calibrated")
     if model.calibration:
@@ -243,8 +171,8 @@ def _tiles(model: Model, scores: dict[str, float], whose: str) -> Stats:
     return Stats(
         [
             factor,
-            Stat("Mean squared error", number(scores["mse"], 2), whose, _MSE),
-            Stat("Inside the bands", percent(scores["coverage"], 1), whose, _COVERAGE),
+            Stat("Mean squared error", number(scores["mse"], 2), whose, MSE),
+            Stat("Inside the bands", percent(scores["coverage"], 1), whose, COVERAGE),
             Stat("Band width", number(scores["mean_width"], 2), "On average"),
         ]
     )
@@ -294,8 +222,8 @@ def view(project: Project, progress: Progress) -> list[Block]:
         tiles = _tiles(model, scores, "On these panels")
     average = outdoor_figures.average_plot(average_paths(points), model.response)
     checks = [
-        *(failed or _validation(found)),
-        *_comparison(project, source, accumulation, progress),
+        *(failed or by_group(found)),
+        *model_comparison(project, source, accumulation, progress),
     ]
     tabs = [
         Section("Panels", _panel_blocks(project, model, points)),

@@ -11,7 +11,7 @@ from services.modelling import lab, life, outdoor
 from services.page import NeedsInput
 from services.project import Project
 from services.views import findings, ranking, service_life
-from services.views.outdoor import validation_sentence
+from services.views.outdoor_validation import validation_sentence
 
 FIELDS = (*outdoor.MODEL_FIELDS[1:], life.SITE)
 _LEAST_COVERAGE = 0.88

@@ -57,7 +57,7 @@ def test_nist_panels_get_bands_a_calibration_and_an_update(tab, shared):
     assert value(tab.stat("Dose factor")) == pytest.approx(0.24, abs=0.005)
     assert value(tab.stat("Mean squared error")) < 0.0008
     says(tab, "4 of the measurements fall past the end of their weather")
-    tab.screenshot("nist-outdoor.png")
+    expect(tab.card("Predictions")).to_contain_text("G10-10")
 
     tab.set("outdoor.calibrate", False)
     says(tab, "NIST epoxy, as published")
@@ -98,7 +98,6 @@ def test_24_panels_under_one_lamp_reach_a_service_life(tab, tmp_path):
     says(tab, "24 specimens")
     says(tab, "cannot show the effect of wavelength")
     assert tab.stat("Reciprocity exponent") == "Not tested"
-    tab.screenshot("one-lamp.png")
     tab.go("Service life")
     says(tab, "only a placeholder")
     tab.set("life.threshold", -30)
@@ -135,7 +134,6 @@ def test_a_slider_moves_the_answer_and_scenarios_are_kept(tab):
     tab.set("scenarios.name", "Hot roof").click("Save as Hot roof").click("Back to the baseline")
     assert days(tab.stat("B10 life")) == baseline
     assert days(tab.set("whatif.uv_pct", -20).stat("B10 life")) > baseline
-    tab.screenshot("scenario.png")
     expect(tab.card("Saved scenarios")).to_contain_text("Air temperature: 5 °C")
     assert days(tab.click("Load Hot roof").stat("B10 life")) < baseline
 

@@ -14,9 +14,8 @@ from engine.lab.light import Light
 from engine.lab.options import FitOptions, Known
 from engine.lab.simulate import simulate_lab
 from engine.life.simulate import LifeOptions, simulate_life
-from engine.outdoor.accumulate import predict_damage
 from engine.outdoor.predict import predict_exposure
-from tests.experiments import PUBLISHED, chamber_test, site, topcoat
+from tests.experiments import PUBLISHED, chamber_test, predict_damage, site, topcoat
 
 TWO_LAMPS = ("UVA-340", "UVB-313")
 

@@ -6,11 +6,10 @@ import pytest
 from engine.errors import InputError
 from engine.life.simulate import LifeOptions, simulate_life
 from engine.life.whatif import chamber_equivalence, factor_effects, scenario_life
-from engine.outdoor.accumulate import predict_damage
 from engine.weather import Mounting
 from engine.weather.chamber import PRESET_CYCLES, Cycle, CycleStep, cycle_exposure
 from engine.weather.scenario import Scenario, expose_scenario
-from tests.experiments import CALIBRATED, PUBLISHED, light, site, topcoat
+from tests.experiments import CALIBRATED, PUBLISHED, light, predict_damage, site, topcoat
 
 MODEL = replace(topcoat(20), covariance=0 * topcoat().covariance)
 OPTIONS = LifeOptions(paths=2000, years=200)

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from engine.data import Spectrum
 from engine.errors import InputError
 from engine.exposure import Exposure
-from engine.outdoor.accumulate import QUICK_NODES, Track, damage_paths, predict_damage
+from engine.outdoor.accumulate import QUICK_NODES, Track, damage_paths
 from engine.outdoor.sources import damage_sources
 from tests import literal
-from tests.experiments import PUBLISHED
+from tests.experiments import PUBLISHED, predict_damage
 
 MODES = ["exposure", "published"]
 

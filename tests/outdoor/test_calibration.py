@@ -190,4 +190,6 @@ def test_panels_that_cannot_calibrate_are_refused():
         )
     with pytest.raises(InputError, match="needs at least two"):
         validate(PUBLISHED, panels)
-    assert "Fewer than three exposure groups" in " ".join(calibrate(PUBLISHED, panels).warnings)
+    warnings = " ".join(calibrate(PUBLISHED, panels).warnings)
+    assert "Fewer than three exposure groups" in warnings
+    assert "real data is calibrated on simulated panels" in warnings
