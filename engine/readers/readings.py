@@ -271,15 +271,24 @@ def tidy_paths(table: pd.DataFrame, axis: str, keys: list[str], notes: list[str]
         rows = name_rows(table["row"][lost].to_numpy())
         notes.append(f"Readings with no time or dose were left out: {rows}.")
         table = table[~lost]
-    if (twice := table.duplicated([name for name in table if name != "row"])).any():
-        rows = name_rows(table["row"][twice].to_numpy())
-        notes.append(f"Exact repeats of an earlier reading were left out: {rows}.")
-        table = table[~twice]
-    if (again := table.duplicated([*keys, axis])).any():
-        rows = name_rows(table["row"][again].to_numpy())
-        notes.append(f"Second readings of a specimen at one time were kept as replicates: {rows}.")
     path = table.groupby(keys, sort=False).ngroup().to_numpy()
-    return table.iloc[np.lexsort((table[axis].to_numpy(), path))].reset_index(drop=True)
+    order = np.lexsort((table[axis].to_numpy(), path))
+    tied = (np.diff(path[order]) == 0) & (np.diff(table[axis].to_numpy()[order]) == 0)
+    table = table.iloc[order]
+    # Comparing whole rows is slow, and only readings at one time can be repeats.
+    if tied.any():
+        twice = table.duplicated([name for name in table if name != "row"]).to_numpy()
+        for repeats, fate in (
+            (twice, "Exact repeats of an earlier reading were left out"),
+            (
+                np.r_[False, tied] & ~twice,
+                "Second readings of a specimen at one time were kept as replicates",
+            ),
+        ):
+            if repeats.any():
+                notes.append(f"{fate}: {name_rows(np.sort(table['row'][repeats]))}.")
+        table = table[~twice]
+    return table.reset_index(drop=True)
 
 
 def separate_namesakes(table: pd.DataFrame, by: list[str], axis: str, notes: list[str]) -> None:
