@@ -12,6 +12,7 @@ from engine.errors import InputError
 from engine.multivariate.groups import Groups, split
 from engine.multivariate.manova import Outcome, box_m, manova, mardia
 from engine.multivariate.ranks import midranks, rank_tests, relative_effects
+from engine.wording import p_text
 
 ALPHA = 0.05
 PERMUTATIONS = 9999
@@ -111,7 +112,7 @@ def _recommend(
 
 
 def _conclusion(groups: Groups, name: str, p_value: float, by_response: pd.DataFrame) -> str:
-    shown = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+    shown = p_text(p_value)
     evidence = f"({LABELS[name]}, {shown})"
     if p_value >= ALPHA:
         return f"These data show no clear difference between the {groups.factor} groups {evidence}."

@@ -7,11 +7,12 @@ from components.blocks import Block, Chart, Column, Columns, Notice, Table, Text
 from components.lab_terms import FACTOR_TITLES
 from engine.lab import compare, diagnostics
 from engine.lab.options import FitOptions
+from engine.wording import p_text
 from services import inputs
 from services.cache import cached
 from services.modelling import lab
 from services.project import Project
-from services.views.lab_parameters import p_text, parameter_table
+from services.views.lab_parameters import parameter_table
 
 _STRUCTURES = {"A": "A: no scatter", "B": "B: specimens", "C": "C: groups and specimens"}
 _FACTORS = {"band": "Band (nm) or lamp"} | {

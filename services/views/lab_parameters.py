@@ -8,6 +8,7 @@ from components import lab_terms
 from components.blocks import Column, Stat, Stats, Table, for_download
 from components.formatting import MISSING, interval, number, rounded
 from engine.lab.fit import LabFit
+from engine.wording import p_text
 
 _SOURCES = {
     "estimated": "This experiment",
@@ -15,11 +16,6 @@ _SOURCES = {
     "literature": "Known value and this experiment",
     "assumed": "Assumed: not tested",
 }
-
-
-def p_text(p_value: float) -> str:
-    """Such as "p = 0.03"."""
-    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
 
 
 def _interval(lower: float, upper: float) -> str:
